@@ -1,0 +1,66 @@
+"""The algorithms by name, as steps for the compiled dispatcher."""
+
+import functools
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard
+
+from ._core.context import Algorithm
+from ._core.karatsuba import Karatsuba
+from ._core.karatsuba_additive import AdditiveKaratsuba
+from ._core.karatsuba_inplace import InPlaceKaratsuba
+from ._core.karatsuba_odd_even import OddEvenKaratsuba
+from ._core.schoolbook import Schoolbook
+from ._core.toom import Toom
+from ._core.two_squares import TwoSquares
+from ._toom.names import METHOD_NAMES as _TOOM_NAMES
+
+if TYPE_CHECKING:
+    from ._toom.scheme import ToomScheme
+
+AlgorithmLike: TypeAlias = "str | ToomScheme"
+
+# Each takes the length from which it is used.
+_BUILDERS: dict[str, Callable[[int], Algorithm]] = {
+    "schoolbook": lambda _: Schoolbook(),
+    "karatsuba": lambda _: Karatsuba(),
+    "karatsuba_additive": lambda _: AdditiveKaratsuba(),
+    "karatsuba_odd_even": lambda _: OddEvenKaratsuba(),
+    "karatsuba_inplace": InPlaceKaratsuba,
+    "two_squares": lambda _: TwoSquares(),
+}
+
+NAMES = (*_BUILDERS, *_TOOM_NAMES)
+
+
+def is_scheme(value: object) -> "TypeGuard[ToomScheme]":
+    """Whether it is a ToomScheme, without loading them."""
+    module = sys.modules.get(f"{__package__}._toom.scheme")
+    return isinstance(value, getattr(module, "ToomScheme", ()))
+
+
+def checked(algorithm: object, also: tuple[str, ...] = ()) -> AlgorithmLike:
+    """The argument, if it names an algorithm. `also` are the other names that the caller takes."""
+    if is_scheme(algorithm):
+        return algorithm
+    if not isinstance(algorithm, str):
+        raise TypeError(f"a method is a name, a Ladder or a ToomScheme, not {type(algorithm).__name__}")
+    if algorithm not in NAMES:
+        raise ValueError(f"unknown method {algorithm!r}; choose from {', '.join((*also, *NAMES))}")
+    return algorithm
+
+
+def build(algorithm: AlgorithmLike, start: int = 0) -> Algorithm:
+    if isinstance(algorithm, str) and algorithm in _BUILDERS:
+        return _BUILDERS[algorithm](start)
+    return _toom(algorithm)
+
+
+@functools.lru_cache(maxsize=64)
+def _toom(algorithm: AlgorithmLike) -> Algorithm:
+    from ._toom.scheme import ToomScheme
+
+    scheme = ToomScheme.named(algorithm) if isinstance(algorithm, str) else algorithm
+    # On odd operands toom43_even runs the very sequence of toom43, and a trace should not say otherwise.
+    general = scheme.name.replace("_even", "").replace("_mixed", "")
+    return Toom(scheme.name, general if scheme.name in ToomScheme.names() else scheme.name, scheme._lowered)

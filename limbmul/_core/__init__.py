@@ -1,0 +1,1 @@
+"""The compiled core: it runs products and plans without the GIL."""

@@ -1,0 +1,118 @@
+/* Batches of products, one in each lane. */
+#include "../avx2/avx2.h"
+#include "lanes.h"
+
+enum { MAX_FIXED = 16 };
+
+/* With the length a constant, every shift count is an immediate and short operands never leave
+ * the registers. */
+INLINE void mul_fixed(const Products *products, size_t n, vec *scratch)
+{
+    const Products p = *products;
+    const size_t d = digits_in(n, 52);
+    vec local[7 * SMALL_LIMBS];
+    vec *a = n <= SMALL_LIMBS ? local : scratch, *b = a + d, *columns = b + d, *work = columns + 2 * d;
+    for (size_t row = 0; row < p.count; row += LANE_ROWS) {
+        read_lanes(a, rows_from(p.a, row), n, 52, work);
+        if (!p.square)
+            read_lanes(b, rows_from(p.b, row), n, 52, work);
+        if (n > SMALL_LIMBS)
+            multiply_tiled(columns, a, p.square ? NULL : b, (Tiling){d, 0, 52}, work);
+        else if (p.square)
+            multiply_tile(columns, a, a, d, splat(0), 1);
+        else
+            multiply_tile(columns, a, b, d, splat(0), 0);
+        write_lanes(rows_from(p.r, row), 2 * n, columns, 52, work);
+    }
+}
+
+#define EACH_FIXED(X) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14) X(15) X(16)
+#define DEFINE_FIXED(n) \
+    static void fixed_##n(const Products *products, vec *scratch) { mul_fixed(products, n, scratch); }
+EACH_FIXED(DEFINE_FIXED)
+
+#define LIST_FIXED(n) [n] = fixed_##n,
+static void (*const fixed[MAX_FIXED + 1])(const Products *, vec *) = {EACH_FIXED(LIST_FIXED)};
+
+static size_t tiling_cost(Tiling tiling)
+{
+    size_t cost = tiling.tile * (tiling.tile + 3) + 8;
+    for (size_t level = 0; level < tiling.levels; level++)
+        cost = 3 * cost + (5 * tiling.tile << level);
+    return cost;
+}
+
+/* a is cut into pieces of the tiling's size. Either b is padded a little to save a piece, or not. */
+static Tiling tiling_for(size_t m, size_t n)
+{
+    size_t fewer = m / n;
+    Tiling tight = choose_tiling(64 * n), padded = choose_tiling((64 * m + fewer - 1) / fewer);
+    return fewer * tiling_cost(padded) <= (fewer + 1) * tiling_cost(tight) ? padded : tight;
+}
+
+INLINE void clear(vec *v, size_t from, size_t to)
+{
+    for (size_t i = from; i < to; i++)
+        v[i] = splat(0);
+}
+
+/* A bound on the digits of any tiling for n limbs: a radix of at least 48, and rounding to tiles. */
+INLINE size_t most_digits(size_t n) { return digits_in(n, 52 - MAX_LEVELS) + n / 8 + 1; }
+
+static size_t lanes_scratch(size_t m, size_t n)
+{
+    size_t d = most_digits(m < 2 * n ? m : 2 * n);
+    return 8 * (3 * most_digits(m) + 9 * d + 8);
+}
+
+static void mul_any(const Products *products, vec *scratch)
+{
+    const Products p = *products;
+    const Tiling tiling = tiling_for(p.m, p.n);
+    const size_t d = tiling.tile << tiling.levels, radix = tiling.radix;
+    const size_t a_digits = (digits_in(p.m, radix) + d - 1) / d * d;
+    vec *a = scratch, *b = a + a_digits, *columns = b + d, *work = columns + a_digits + d;
+
+    clear(a, digits_in(p.m, radix), a_digits);
+    clear(b, digits_in(p.n, radix), d);
+    for (size_t row = 0; row < p.count; row += LANE_ROWS) {
+        read_lanes(a, rows_from(p.a, row), p.m, radix, work);
+        if (!p.square)
+            read_lanes(b, rows_from(p.b, row), p.n, radix, work);
+        multiply_tiled(columns, a, p.square ? NULL : b, tiling, work);
+        for (size_t i = d; i < a_digits; i += d) {
+            multiply_tiled(work, a + i, b, tiling, work + 2 * d);
+            for (size_t j = 0; j < d; j++) {
+                columns[i + j] += work[j];
+                columns[i + d + j] = work[d + j];
+            }
+        }
+        write_lanes(rows_from(p.r, row), p.m + p.n, columns, radix, work);
+    }
+}
+
+static void mul_lanes(const Products *p, limb *scratch)
+{
+    (p->m == p->n && p->n <= MAX_FIXED && fixed[p->n] ? fixed[p->n] : mul_any)(p, (vec *)scratch);
+}
+
+static void mul_small(const Products *products)
+{
+    Products whole = *products, rest = *products;
+    whole.count = whole.m == whole.n && fixed[whole.n] ? whole.count - whole.count % LANE_ROWS : 0;
+    if (whole.count)
+        fixed[whole.n](&whole, NULL);
+    if ((rest.count -= whole.count)) {
+        rest.r = rows_from(rest.r, whole.count);
+        rest.a = rows_from(rest.a, whole.count);
+        rest.b = rows_from(rest.b, whole.count);
+        mulx_mul_small(&rest);
+    }
+}
+
+void install_ifma_batch(Kernels *kernels)
+{
+    kernels->mul_small = mul_small;
+    kernels->mul_lanes = mul_lanes;
+    kernels->lanes_scratch = lanes_scratch;
+}

@@ -1,0 +1,10 @@
+#include "ifma.h"
+
+#include "../x86.h"
+
+void install_ifma(Kernels *kernels)
+{
+    install_ifma_linear(kernels);
+    install_ifma_basecase(kernels);
+    install_ifma_batch(kernels);
+}

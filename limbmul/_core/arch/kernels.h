@@ -1,0 +1,66 @@
+/* The whole interface between the algorithms and a CPU back end.
+ *
+ * A number is an array of limbs, least significant first, and B is 2^64. No kernel allocates.
+ */
+#ifndef LIMBMUL_KERNELS_H
+#define LIMBMUL_KERNELS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 64")
+
+typedef uint64_t limb;
+__extension__ typedef unsigned __int128 double_limb;
+
+enum {
+    BASECASE_LIMBS = 208, /* the longest second operand of `mul`, and operand of `sqr` */
+    SMALL_LIMBS = 8,      /* the longest operand of `mul_small` */
+    LANE_ROWS = 8,        /* the rows that `mul_lanes` takes at once */
+    LANE_LIMBS = 240,     /* the longest operand of `mul_lanes` */
+};
+
+/* Equally spaced numbers. The stride is in bytes, and may be zero or negative. */
+typedef struct {
+    char *first;
+    ptrdiff_t stride;
+} Rows;
+
+INLINE limb *row_at(Rows rows, size_t i) { return (limb *)(rows.first + (ptrdiff_t)i * rows.stride); }
+INLINE Rows rows_from(Rows rows, size_t i) { return (Rows){(char *)row_at(rows, i), rows.stride}; }
+
+/* `count` products r = a b of m >= n >= 1 limbs. They are squares if `square` is set. */
+typedef struct {
+    Rows r, a, b;
+    size_t m, n, count;
+    int square;
+} Products;
+
+typedef struct {
+    /* Linear passes over n >= 1 limbs. r may be x or y, and must not overlap them otherwise.
+     * Each returns the magnitude of what it carries or borrows out of the top. */
+    limb (*add)(limb *r, const limb *y, const limb *x, size_t n);
+    limb (*sub)(limb *r, const limb *y, const limb *x, size_t n);
+    limb (*mul_1)(limb *r, const limb *x, size_t n, limb c);
+    limb (*addmul_1)(limb *r, const limb *y, const limb *x, size_t n, limb c);
+    limb (*submul_1)(limb *r, const limb *y, const limb *x, size_t n, limb c);
+
+    /* With s = floor(2^e x) and 0 < |e| < 64: r = s, y + s, y - s, and s - y modulo B^n. */
+    limb (*shift)(limb *r, const limb *x, size_t n, int e);
+    limb (*shift_add)(limb *r, const limb *y, const limb *x, size_t n, int e);
+    limb (*shift_sub)(limb *r, const limb *y, const limb *x, size_t n, int e);
+    void (*shift_rsub)(limb *r, const limb *y, const limb *x, size_t n, int e);
+
+    /* Schoolbook products, for m >= n >= 1. r overlaps no operand. */
+    void (*mul)(limb *r, const limb *a, size_t m, const limb *b, size_t n);
+    void (*sqr)(limb *r, const limb *a, size_t n);
+    void (*mul_small)(const Products *products);
+
+    /* One product in each vector lane, for a multiple of LANE_ROWS rows; null without lanes.
+     * The scratch is aligned to 64 bytes, and its size grows with both lengths. */
+    void (*mul_lanes)(const Products *products, limb *scratch);
+    size_t (*lanes_scratch)(size_t m, size_t n);
+} Kernels;
+
+#endif

@@ -1,0 +1,23 @@
+# One library for each instruction set: only code that runs after the CPU check may use its flags.
+kernel_libraries = []
+kernel_args = []
+
+if host_machine.cpu_family() == 'x86_64'
+  avx2_flags = ['-mavx2', '-mfma', '-mbmi', '-mbmi2', '-madx']
+  ifma_flags = avx2_flags + [
+    '-mavx512f', '-mavx512dq', '-mavx512bw', '-mavx512vl', '-mavx512ifma', '-mavx512vbmi', '-mavx512vbmi2',
+  ]
+  kernel_args += '-DLIMBMUL_X86'
+
+  foreach name, build : {
+    'x86_cpu': [files('x86_cpu.c'), []],
+    'avx2': [files('avx2/avx2.c', 'avx2/linear.S', 'avx2/products.S'), avx2_flags],
+    'ifma': [files('ifma/basecase.c', 'ifma/batch.c', 'ifma/ifma.c', 'ifma/linear.c', 'ifma/tiles.c'), ifma_flags],
+  }
+    kernel_libraries += static_library(
+      name, build[0], c_args: kernel_args + build[1], pic: true, gnu_symbol_visibility: 'hidden',
+    )
+  endforeach
+endif
+
+kernels = declare_dependency(link_whole: kernel_libraries, compile_args: kernel_args)

@@ -1,0 +1,51 @@
+# arch/kernels.h documents each of these.
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport uint64_t
+
+
+cdef extern from "kernels.h" nogil:
+    ctypedef uint64_t limb
+    ctypedef unsigned long long double_limb  # 128 bits
+
+    enum:
+        BASECASE_LIMBS
+        SMALL_LIMBS
+        LANE_ROWS
+        LANE_LIMBS
+
+    ctypedef struct Rows:
+        char *first
+        ptrdiff_t stride
+
+    limb *row_at(Rows rows, size_t i) noexcept
+    Rows rows_from(Rows rows, size_t i) noexcept
+
+    ctypedef struct Products:
+        Rows r, a, b
+        size_t m, n, count
+        bint square
+
+    ctypedef struct Kernels:
+        limb (*add)(limb *r, const limb *y, const limb *x, size_t n) noexcept nogil
+        limb (*sub)(limb *r, const limb *y, const limb *x, size_t n) noexcept nogil
+        limb (*mul_1)(limb *r, const limb *x, size_t n, limb c) noexcept nogil
+        limb (*addmul_1)(limb *r, const limb *y, const limb *x, size_t n, limb c) noexcept nogil
+        limb (*submul_1)(limb *r, const limb *y, const limb *x, size_t n, limb c) noexcept nogil
+        limb (*shift)(limb *r, const limb *x, size_t n, int e) noexcept nogil
+        limb (*shift_add)(limb *r, const limb *y, const limb *x, size_t n, int e) noexcept nogil
+        limb (*shift_sub)(limb *r, const limb *y, const limb *x, size_t n, int e) noexcept nogil
+        void (*shift_rsub)(limb *r, const limb *y, const limb *x, size_t n, int e) noexcept nogil
+        void (*mul)(limb *r, const limb *a, size_t m, const limb *b, size_t n) noexcept nogil
+        void (*sqr)(limb *r, const limb *a, size_t n) noexcept nogil
+        void (*mul_small)(const Products *products) noexcept nogil
+        void (*mul_lanes)(const Products *products, limb *scratch) noexcept nogil
+        size_t (*lanes_scratch)(size_t m, size_t n) noexcept nogil
+
+
+cdef extern from "<assert.h>" nogil:
+    void check "assert" (bint condition) noexcept
+
+
+cdef extern from * nogil:
+    int leading_zeros "__builtin_clzll" (limb x) noexcept
+    int trailing_zeros "__builtin_ctzll" (limb x) noexcept

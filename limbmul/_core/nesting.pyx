@@ -1,0 +1,114 @@
+"""Reading nested iterables of integers as a shape and a flat list."""
+
+import sys
+
+import numpy as np
+
+from cpython.long cimport PyLong_Check
+
+from limbmul._core.ints cimport as_int
+
+
+cdef enum:
+    MAX_AXES = 63  # numpy's limit, less the limb axis
+
+
+def position(index, shape):
+    """Where an element of the flat list stands, for an error message."""
+    return where([int(i) for i in np.unravel_index(index, shape)] if shape else [])
+
+
+cdef str where(list path):
+    return f" at index {path[0] if len(path) == 1 else tuple(path)}" if path else ""
+
+
+cdef object as_sequence(object value):
+    """A list or array of the elements of a container, or None for anything else."""
+    if isinstance(value, (list, tuple)):
+        return list(value)  # A copy, since __index__ may run any code.
+    if isinstance(value, (str, bytes, bytearray)) or getattr(value, "ndim", 1) == 0:
+        return None
+    if hasattr(value, "to_numpy"):  # pandas would otherwise turn a column with gaps into floats.
+        return value.to_numpy(dtype=object)
+    if isinstance(value, getattr(sys.modules.get("numpy.ma"), "MaskedArray", ())):
+        return np.array(value.tolist(), dtype=object)
+    if hasattr(value, "__array__"):
+        array = np.asarray(value)
+        return array if array.dtype.kind not in "mM" else array.astype(str).astype(bytes)
+    try:
+        elements = iter(value)
+    except TypeError:
+        return None
+    return list(elements)
+
+
+cdef class Reader:
+    cdef list flat, shape, path
+    cdef bint text, at_bottom
+
+    cdef int read(self, object value) except -1:
+        number = value if self.text and isinstance(value, str) else as_int(value)
+        if number is not None:
+            self.require_bottom()
+            self.flat.append(number)
+            return 0
+        elements = as_sequence(value)
+        if elements is None:
+            advice = ", which may have lost digits" if isinstance(value, (float, np.floating)) else ""
+            raise TypeError(
+                f"expected an integer{where(self.path)}, but got {type(value).__name__} {value!r:.40}{advice}; "
+                "pass an int"
+            )
+        self.require_length(len(elements))
+        if not isinstance(elements, list):
+            if len(elements) == 0 and not self.at_bottom:
+                self.shape[len(self.path):] = elements.shape
+            elements = elements.tolist()
+        return self.read_list(elements)
+
+    cdef int read_list(self, list elements) except -1:
+        cdef size_t i = 0, count = len(elements)
+        while i < count and PyLong_Check(elements[i]):
+            i += 1
+        self.path.append(0)
+        if count and i == count:
+            self.require_bottom()
+            if self.flat:
+                self.flat.extend(elements)
+            else:
+                self.flat = elements
+        else:
+            for i in range(count):
+                self.path[len(self.path) - 1] = i
+                self.read(elements[i])
+        self.path.pop()
+        return 0
+
+    cdef int require_bottom(self) except -1:
+        if len(self.path) != len(self.shape):
+            raise ValueError(f"the values are ragged: expected a sequence{where(self.path)}, but got a number")
+        self.at_bottom = True
+        return 0
+
+    cdef int require_length(self, size_t length) except -1:
+        cdef size_t depth = len(self.path)
+        if depth < <size_t>len(self.shape):
+            if length != self.shape[depth]:
+                raise ValueError(
+                    f"the values are ragged: expected {self.shape[depth]} of them{where(self.path)}, but got {length}"
+                )
+        elif self.at_bottom:
+            raise ValueError(f"the values are ragged: expected a number{where(self.path)}, but got a sequence")
+        elif depth == MAX_AXES:
+            raise ValueError(f"the values are nested more than {MAX_AXES} deep")
+        else:
+            self.shape.append(length)
+        return 0
+
+
+def flatten(values, bint text=False):
+    """The shape of the values, and a new list of them as ints. With `text`, strings stay in the list."""
+    cdef Reader reader = Reader.__new__(Reader)
+    reader.flat, reader.shape, reader.path, reader.text = [], [], [], text
+    reader.read(values)
+    return tuple(reader.shape), reader.flat

@@ -1,0 +1,4 @@
+from limbmul._core.kernels cimport Kernels
+
+
+cdef void install_portable(Kernels *kernels) noexcept

@@ -1,0 +1,2 @@
+def splits(): pass
+def compile_plan(): pass

@@ -1,0 +1,1 @@
+"""Toom-Cook schemes as text: their notation, proof, cost, derivation and lowering for the executor."""

@@ -1,0 +1,25 @@
+"""The schemes that ``method=`` takes by name, listed apart so that naming them loads nothing."""
+
+METHOD_NAMES: tuple[str, ...] = (
+    "toom3",
+    "toom3_zimmermann",
+    "toom3_mca",
+    "toom3_zuras",
+    "toom3_knuth",
+    "toom3_cook",
+    "toom32",
+    "toom42",
+    "toom43",
+    "toom52",
+    "toom3_even",
+    "toom42_even",
+    "toom43_even",
+    "toom52_even",
+    "toom4",
+    "toom4_zuras",
+    "toom4_knuth",
+    "toom4_cook",
+    "toom54",
+    "toom5",
+    "toom5_zuras",
+)
