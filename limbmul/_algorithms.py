@@ -10,6 +10,8 @@ from ._core.karatsuba import Karatsuba
 from ._core.karatsuba_additive import AdditiveKaratsuba
 from ._core.karatsuba_inplace import InPlaceKaratsuba
 from ._core.karatsuba_odd_even import OddEvenKaratsuba
+from ._core.ntt import NumberTheoreticTransform
+from ._core.schonhage_strassen import SchonhageStrassen
 from ._core.schoolbook import Schoolbook
 from ._core.toom import Toom
 from ._core.two_squares import TwoSquares
@@ -28,6 +30,8 @@ _BUILDERS: dict[str, Callable[[int], Algorithm]] = {
     "karatsuba_odd_even": lambda _: OddEvenKaratsuba(),
     "karatsuba_inplace": InPlaceKaratsuba,
     "two_squares": lambda _: TwoSquares(),
+    "schonhage_strassen": lambda _: SchonhageStrassen(),
+    "ntt": lambda _: NumberTheoreticTransform(),
 }
 
 NAMES = (*_BUILDERS, *_TOOM_NAMES)

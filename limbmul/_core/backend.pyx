@@ -2,8 +2,12 @@
 
 import os
 
-from limbmul._core.kernels cimport Kernels
+from limbmul._core.kernels cimport Kernels, Transform
 from limbmul._core.portable cimport install_portable
+
+
+cdef extern from "ntt.h":
+    const Transform portable_transform
 
 
 cdef extern from "x86.h":
@@ -19,6 +23,7 @@ AVAILABLE = NAMES[: 1 + cpu_runs_avx2() + cpu_runs_ifma()]
 # Each table starts as a copy of the one before.
 cdef Kernels tables[3]
 install_portable(&tables[0])
+tables[0].transform = &portable_transform
 if cpu_runs_avx2():
     tables[1] = tables[0]
     install_avx2(&tables[1])

@@ -29,7 +29,7 @@ cdef struct Step:
     # The longest part of a that `run` takes: m if the shape suits it, 0 if b is too short to cut.
     # If `recursive`, its sub-products come back to it, and so must be smaller. Null if it takes all.
     size_t (*fit)(const Step *step, size_t m, size_t n, bint square, bint recursive) noexcept nogil
-    # Optional: many products with one b, in as much scratch as `need_shared` asks.
+    # Optional: many products with one b, in as much scratch as `need_shared` asks. It declines with 0.
     void (*run_shared)(const Step *step, const Context *context, const Products *p, limb *scratch) noexcept nogil
     size_t (*need_shared)(const Step *step, const Context *context, size_t m, size_t n) noexcept nogil
     size_t parameter

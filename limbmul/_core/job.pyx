@@ -208,7 +208,7 @@ cdef void spread(Job *job, size_t workers, Task task, void *argument, size_t cou
     cdef Team team
     if min(workers, count) <= 1:
         for i in range(count):
-            if i and interrupted(job):
+            if count > 1 and interrupted(job):
                 break
             task(argument, i, 0)
         return

@@ -43,6 +43,7 @@ cdef int64_t leaf_product(
     cdef limb addend[BASECASE_LIMBS]
     cdef bint negative = False
     if y:
+        difference[0] = 0  # The compiler cannot see that n >= 1.
         negative = distance(k, difference, x, n, y, n)
         x = difference
     copy(addend, d + n, n)

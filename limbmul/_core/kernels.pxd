@@ -8,6 +8,27 @@ cdef extern from "kernels.h" nogil:
     ctypedef unsigned long long double_limb  # 128 bits
 
     enum:
+        NTT_PRIMES
+        NTT_PRIME_BITS
+        NTT_MAX_SIDE
+        NTT_SPILL_LIMBS
+
+    ctypedef struct Matrix:
+        size_t rows, height, width, strip, stride
+        unsigned digit_bits
+
+    ctypedef enum RowWork:
+        ROWS_PREPARE, ROWS_MULTIPLY, ROWS_REUSE, ROWS_SQUARE
+
+    ctypedef struct Transform:
+        size_t lanes
+        void (*build_tables)() noexcept nogil
+        void (*forward_strip)(const Matrix *, size_t, limb *, const limb *, size_t, size_t, limb *) noexcept nogil
+        void (*convolve_rows)(const Matrix *, size_t, RowWork, limb *, limb *, size_t, size_t, limb *) noexcept nogil
+        void (*inverse_strip)(const Matrix *, size_t, limb *, size_t, limb *) noexcept nogil
+        void (*recombine)(const Matrix *, limb **, size_t, limb *, size_t, limb *) noexcept nogil
+
+    enum:
         BASECASE_LIMBS
         SMALL_LIMBS
         LANE_ROWS
@@ -40,6 +61,7 @@ cdef extern from "kernels.h" nogil:
         void (*mul_small)(const Products *products) noexcept nogil
         void (*mul_lanes)(const Products *products, limb *scratch) noexcept nogil
         size_t (*lanes_scratch)(size_t m, size_t n) noexcept nogil
+        const Transform *transform
 
 
 cdef extern from "<assert.h>" nogil:

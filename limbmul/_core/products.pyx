@@ -48,6 +48,7 @@ cdef Multiplier multiplier_for(
 ) noexcept nogil:
     cdef Multiplier multiplier = Multiplier(context, m, n, square, automatic, False, need(context, m, n, square))
     cdef Choice choice
+    cdef size_t shared_need
     if automatic and m > SMALL_LIMBS and rows >= LANE_ROWS and context.kernels.mul_lanes:
         multiplier.capacity = max(
             multiplier.capacity, context.kernels.lanes_scratch(min(m, <size_t>LANE_LIMBS), min(n, <size_t>LANE_LIMBS))
@@ -55,8 +56,8 @@ cdef Multiplier multiplier_for(
     if one_b and rows > 1 and n and not square:
         choice = choose(context, m, n, False)
         if choice.piece == m and choice.step.run_shared:
-            multiplier.shared = True
-            multiplier.capacity = max(multiplier.capacity, choice.step.need_shared(choice.step, choice.below, m, n))
+            shared_need = choice.step.need_shared(choice.step, choice.below, m, n)
+            multiplier.shared, multiplier.capacity = shared_need != 0, max(multiplier.capacity, shared_need)
     return multiplier
 
 

@@ -8,6 +8,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "ntt.h"
+
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 64")
 
@@ -61,6 +63,8 @@ typedef struct {
      * The scratch is aligned to 64 bytes, and its size grows with both lengths. */
     void (*mul_lanes)(const Products *products, limb *scratch);
     size_t (*lanes_scratch)(size_t m, size_t n);
+
+    const Transform *transform;
 } Kernels;
 
 #endif

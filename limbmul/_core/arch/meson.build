@@ -1,5 +1,5 @@
 # One library for each instruction set: only code that runs after the CPU check may use its flags.
-kernel_libraries = []
+builds = {'portable': [files('portable_ntt.c'), ['-Wno-psabi']]}  # No vector crosses a call.
 kernel_args = []
 
 if host_machine.cpu_family() == 'x86_64'
@@ -9,15 +9,18 @@ if host_machine.cpu_family() == 'x86_64'
   ]
   kernel_args += '-DLIMBMUL_X86'
 
-  foreach name, build : {
+  builds += {
     'x86_cpu': [files('x86_cpu.c'), []],
-    'avx2': [files('avx2/avx2.c', 'avx2/linear.S', 'avx2/products.S'), avx2_flags],
-    'ifma': [files('ifma/basecase.c', 'ifma/batch.c', 'ifma/ifma.c', 'ifma/linear.c', 'ifma/tiles.c'), ifma_flags],
+    'avx2': [files('avx2/avx2.c', 'avx2/linear.S', 'avx2/ntt.c', 'avx2/products.S'), avx2_flags],
+    'ifma': [
+      files('ifma/basecase.c', 'ifma/batch.c', 'ifma/ifma.c', 'ifma/linear.c', 'ifma/ntt.c', 'ifma/tiles.c'),
+      ifma_flags,
+    ],
   }
-    kernel_libraries += static_library(
-      name, build[0], c_args: kernel_args + build[1], pic: true, gnu_symbol_visibility: 'hidden',
-    )
-  endforeach
 endif
 
-kernels = declare_dependency(link_whole: kernel_libraries, compile_args: kernel_args)
+libraries = []
+foreach name, build : builds
+  libraries += static_library(name, build[0], c_args: kernel_args + build[1], gnu_symbol_visibility: 'hidden')
+endforeach
+kernels = declare_dependency(link_whole: libraries, compile_args: kernel_args)

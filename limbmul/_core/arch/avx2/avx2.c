@@ -175,4 +175,5 @@ void install_avx2(Kernels *kernels)
     kernels->mul = mulx_mul;
     kernels->sqr = mulx_sqr;
     kernels->mul_small = mulx_mul_small;
+    kernels->transform = &avx2_transform;
 }

@@ -55,18 +55,6 @@ INLINE void write_group(Writer *w, Columns columns)
     w->bytes_left -= GROUP_BYTES;
 }
 
-INLINE void spread(vec copies[8], vec group, vec previous)
-{
-    copies[0] = group;
-    copies[1] = LANES_UP(group, previous, 1);
-    copies[2] = LANES_UP(group, previous, 2);
-    copies[3] = LANES_UP(group, previous, 3);
-    copies[4] = LANES_UP(group, previous, 4);
-    copies[5] = LANES_UP(group, previous, 5);
-    copies[6] = LANES_UP(group, previous, 6);
-    copies[7] = LANES_UP(group, previous, 7);
-}
-
 INLINE Columns accumulate(Columns sum, const vec copies[8], const limb *digits, size_t count)
 {
     UNROLL for (size_t s = 0; s < 8; s++) {

@@ -7,4 +7,5 @@ void install_ifma(Kernels *kernels)
     install_ifma_linear(kernels);
     install_ifma_basecase(kernels);
     install_ifma_batch(kernels);
+    kernels->transform = &ifma_transform;
 }

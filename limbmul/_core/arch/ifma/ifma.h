@@ -47,6 +47,19 @@ INLINE void store_limbs(limb *r, size_t count, vec v)
         _mm512_mask_storeu_epi64(r, (__mmask8)((1u << count) - 1), RAW(v));
 }
 
+/* The eight ways to move `group` up, with the top lanes of `previous` below it. */
+INLINE void spread(vec copies[8], vec group, vec previous)
+{
+    copies[0] = group;
+    copies[1] = LANES_UP(group, previous, 1);
+    copies[2] = LANES_UP(group, previous, 2);
+    copies[3] = LANES_UP(group, previous, 3);
+    copies[4] = LANES_UP(group, previous, 4);
+    copies[5] = LANES_UP(group, previous, 5);
+    copies[6] = LANES_UP(group, previous, 6);
+    copies[7] = LANES_UP(group, previous, 7);
+}
+
 /* The lanes that receive a carry, given those that make one and those that would pass one on.
  * One scalar addition ripples it through all eight. `carry` enters lane 0 and leaves lane 7. */
 INLINE unsigned ripple(unsigned generate, unsigned propagate, unsigned *carry)

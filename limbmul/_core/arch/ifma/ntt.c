@@ -1,0 +1,102 @@
+/* The transform's arithmetic on IFMA. A residue is the low 52 bits of its lane, which hold up to 8p. The top
+ * 12 bits are junk that no multiplication reads, so nothing is masked until the end. */
+#include "../ntt/primes.h"
+#include "ifma.h"
+
+enum { LANES = 8, LEAF_SHIFT = 52 };
+
+typedef vec Digits;
+typedef struct {
+    vec p, negated, multiples; /* -p, and 0, p, ..., 7p */
+    limb inverse, radix, radix_quotient; /* 1 / p modulo 2^52, and 2^52 modulo p as a twiddle */
+} Field;
+typedef struct {
+    vec root, quotient; /* w, and floor(w 2^52 / p) */
+} Twiddle;
+
+static const vec ZERO;
+
+INLINE Field field_of(limb p)
+{
+    limb radix = (DIGIT_MASK + 1) % p;
+    return (Field){splat(p), splat(-p), (vec){0, 1, 2, 3, 4, 5, 6, 7} * p,
+                   invert_prime(p), radix, (limb)(((double_limb)radix << 52) / p)};
+}
+
+INLINE vec broadcast(const limb *at) { return splat(*at); }
+INLINE vec add(vec x, vec y) { return x + y; }
+INLINE vec sub(const Field *f, vec x, vec y, limb k) { return x + k * f->p - y; }
+
+/* Shoup's product. */
+INLINE vec mul(const Field *f, vec x, Twiddle w)
+{
+    return mul_low(mul_low(ZERO, x, w.root), mul_high(ZERO, x, w.quotient), f->negated);
+}
+
+/* A lookup by bits 49 to 51, which leaves the multipliers free. */
+INLINE vec reduce(const Field *f, vec x)
+{
+    return x - (vec)_mm512_permutexvar_epi64(RAW(x >> NTT_PRIME_BITS), RAW(f->multiples));
+}
+
+INLINE vec canonical(const Field *f, vec x)
+{
+    x = reduce(f, x) & DIGIT_MASK;
+    return (vec)_mm512_min_epu64(RAW(x), RAW(x - f->p));
+}
+
+/* For a lane without junk. */
+INLINE vec from_digits(const Field *f, Digits d) { return mul_low(d, d >> NTT_PRIME_BITS, f->negated); }
+
+/* w 2^52 less its residue is a multiple of p, so the quotient is exact modulo 2^52. */
+INLINE Twiddle make_twiddle(const Field *f, vec x)
+{
+    vec w = canonical(f, x), rest = canonical(f, mul(f, w, (Twiddle){splat(f->radix), splat(f->radix_quotient)}));
+    return (Twiddle){w, mul_low(ZERO, rest, splat(-f->inverse))};
+}
+
+/* One Montgomery reduction of the whole sum. */
+INLINE vec leaf(const Field *f, vec a, vec wa, const vec *b)
+{
+    vec rotated[8], low = ZERO, high = f->p;
+    spread(rotated, a, wa);
+    UNROLL for (int j = 0; j < LANES; j++) {
+        vec y = broadcast((const limb *)b + j);
+        low = mul_low(low, rotated[j], y);
+        high = mul_high(high, rotated[j], y);
+    }
+    return from_digits(f, high + (low >> 52) - mul_high(ZERO, mul_low(ZERO, low, splat(f->inverse)), f->p));
+}
+
+/* The second and third digits of the previous coefficients, and what their sums carried. */
+typedef struct {
+    vec second, third, overflow;
+    unsigned bit;
+} Carry;
+
+INLINE Digits next_lanes(Digits d) { return LANES_UP(ZERO, d, 7); }
+
+INLINE Digits carry_digits(Carry *carry, vec v0, vec v1, vec v2, unsigned bits)
+{
+    const double_limb both = (double_limb)MODULI[0] * MODULI[1];
+    const vec p0 = splat(MODULI[0]), both_low = splat((limb)both), both_high = splat((limb)(both >> 52));
+    const vec mask = splat(~(limb)0 >> (64 - bits));
+
+    vec c0 = mul_low(mul_low(v0, v1, p0), v2, both_low);
+    vec c1 = mul_low(mul_high(mul_high(c0 >> 52, v1, p0), v2, both_low), v2, both_high);
+    vec c2 = mul_high(c1 >> 52, v2, both_high);
+    vec first = ((c0 & DIGIT_MASK) | c1 << 52) & mask;
+    vec second = ((c1 & DIGIT_MASK) >> (bits - 52) | c2 << (104 - bits)) & mask;
+    vec third = c2 >> (2 * bits - 104);
+
+    vec partial = (first + LANES_UP(second, carry->second, 1)) & mask;
+    vec overflow = add_where(below(partial, first), LANES_UP(third, carry->third, 1), splat(1));
+    vec sum = (partial + LANES_UP(overflow, carry->overflow, 1)) & mask;
+    carry->second = second;
+    carry->third = third;
+    carry->overflow = overflow;
+    return add_where(ripple(below(sum, partial), equal(sum, mask), &carry->bit), sum, splat(1)) & mask;
+}
+
+#define TRANSFORM ifma_transform
+#include "../ntt/transform.h"

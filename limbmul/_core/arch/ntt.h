@@ -1,0 +1,53 @@
+/* The kernels of the number-theoretic transform, which ntt.pyx drives. ntt/transform.h implements them.
+ *
+ * An operand is a polynomial whose coefficients are digits of 58 to 64 bits. Modulo each prime it is stored
+ * as a matrix of vectors, `lanes` consecutive coefficients to a vector. The transform runs first down the
+ * columns, a strip at a time, and then along each row, so that both passes work in cache.
+ */
+#ifndef LIMBMUL_NTT_H
+#define LIMBMUL_NTT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    NTT_PRIMES = 3,
+    NTT_PRIME_BITS = 49,  /* Each prime lies within 2^33 below 2^49. */
+    NTT_MAX_SIDE = 8192,  /* of the matrix, either way */
+    NTT_SPILL_LIMBS = 2,  /* what a run of coefficients carries into the next */
+};
+
+typedef struct {
+    size_t rows;   /* the rows that hold the product; only these are computed */
+    size_t height; /* the least power of two that is at least `rows` */
+    size_t width;  /* vectors in a row: a power of two, at least 4 */
+    size_t strip;  /* vectors in a row of a strip: a power of two */
+    size_t stride; /* vectors from one row to the next */
+    unsigned digit_bits; /* even */
+} Matrix;
+
+typedef enum {
+    ROWS_PREPARE,  /* transform a */
+    ROWS_MULTIPLY, /* transform a and b, multiply, and transform back into a */
+    ROWS_REUSE,    /* the same with a prepared b */
+    ROWS_SQUARE,   /* the same without b */
+} RowWork;
+
+/* Residues and work areas are aligned to 64 bytes. `work` holds height * strip vectors, and 4 * width + 8
+ * limbs. A strip as wide as the matrix is worked on in place instead, and needs room for `height` rows. */
+typedef struct {
+    size_t lanes;
+    void (*build_tables)(void); /* before any other, and under a lock; a second call does nothing */
+    void (*forward_strip)(const Matrix *matrix, size_t prime, uint64_t *residues, const uint64_t *x, size_t n,
+                          size_t strip, uint64_t *work);
+    void (*convolve_rows)(const Matrix *matrix, size_t prime, RowWork kind, uint64_t *a, uint64_t *b,
+                          size_t first, size_t count, uint64_t *work);
+    void (*inverse_strip)(const Matrix *matrix, size_t prime, uint64_t *residues, size_t strip, uint64_t *work);
+    /* Writes the n limbs that start at row `first`. If they end where a row does, `spill` gets the carry. */
+    void (*recombine)(const Matrix *matrix, uint64_t *const residues[NTT_PRIMES], size_t first, uint64_t *r,
+                      size_t n, uint64_t spill[NTT_SPILL_LIMBS]);
+} Transform;
+
+extern const Transform portable_transform, avx2_transform, ifma_transform;
+
+#endif

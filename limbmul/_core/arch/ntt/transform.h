@@ -1,0 +1,127 @@
+/* The transform, written once. A back end defines the arithmetic below and then includes this file.
+ *
+ *   LANES, vec             residues modulo one prime p, side by side
+ *   Digits                 as many limbs, in a vector of the compiler's
+ *   Field, field_of(p)     the constants of p
+ *   Twiddle                {root, quotient}: a factor made ready by make_twiddle(f, x)
+ *   broadcast(at)          the stored residue at an address, in every lane
+ *   add(x, y)
+ *   sub(f, x, y, k)        x - y, for y < kp; it may add kp
+ *   mul(f, x, twiddle)     from below 8p to below 2p
+ *   reduce(f, x)           from below 8p to below 1.001p
+ *   canonical(f, x)        from below 8p to [0, p)
+ *   from_digits(f, d)      from any limbs to below 2p
+ *   leaf(f, a, wa, &b)     a b / 2^LEAF_SHIFT modulo x^LANES - w, given wa = w a; from forward's bound to below 2p
+ *   Carry, carry_digits    see digits.h
+ *
+ * Bounds are on magnitudes. Forward values stay below 6p, and inverse ones below 2p.
+ *
+ * Node j of the transform's tree holds a polynomial modulo x^2k - T[j]^2, and splits it into nodes 2j and
+ * 2j + 1, modulo x^k - T[j] and x^k + T[j]. The splitting stops at single vectors, which `leaf` multiplies
+ * directly. So every butterfly is between whole vectors under one twiddle, and nothing is ever reordered.
+ */
+#include "butterflies.h"
+#include "truncated.h"
+#include "digits.h"
+
+/* The rows of a strip are far apart, too many for the hardware to prefetch. */
+INLINE void prefetch_run(const void *start, size_t bytes)
+{
+    for (size_t i = 0; i < bytes; i += 64)
+        __builtin_prefetch((const char *)start + i, 0, 2);
+}
+
+static void copy_strip(vec *to, size_t to_stride, const vec *from, size_t from_stride, const Matrix *matrix,
+                       const vec *next)
+{
+    const Matrix m = *matrix;
+    for (size_t row = 0; row < m.rows; row++) {
+        if (next)
+            prefetch_run(next + row * m.stride, m.strip * sizeof(vec));
+        for (size_t i = 0; i < m.strip; i++)
+            to[row * to_stride + i] = from[row * from_stride + i];
+    }
+}
+
+static void forward_strip(const Matrix *m, size_t prime, limb *residues, const limb *x, size_t n, size_t strip,
+                          limb *work)
+{
+    const Tree tree = cached_tree(prime);
+    const size_t row_bytes = m->width * vector_bytes(m->digit_bits), run = m->strip * vector_bytes(m->digit_bits);
+    const size_t filled = (8 * n + row_bytes - 1) / row_bytes;
+    if (m->strip == m->width) {
+        read_digits(prime, (vec *)residues, filled * m->width, x, n, 0, m->digit_bits);
+        forward_truncated(&tree, (vec *)residues, m->height * m->width, 0, m->width, filled * m->width,
+                          m->rows * m->width);
+        return;
+    }
+    vec *column = (vec *)work, *out = (vec *)residues + strip * m->strip;
+    for (size_t row = 0; row < filled; row++) {
+        size_t byte = row * row_bytes + strip * run;
+        if (byte + 2 * run <= 8 * n)
+            prefetch_run((const char *)x + byte + run, run);
+        read_digits(prime, column + row * m->strip, m->strip, x, n, byte, m->digit_bits);
+    }
+    forward_truncated(&tree, column, m->height * m->strip, 0, m->strip, filled * m->strip, m->rows * m->strip);
+    copy_strip(out, m->stride, column, m->strip, m, out + m->strip);
+}
+
+static void inverse_strip(const Matrix *m, size_t prime, limb *residues, size_t strip, limb *work)
+{
+    const Tree tree = cached_tree(prime);
+    vec *out = (vec *)residues + strip * m->strip, *column = m->strip == m->width ? out : (vec *)work;
+    if (column != out)
+        copy_strip(column, m->strip, out, m->stride, m, out + m->strip);
+    inverse_truncated(&tree, column, m->height * m->strip, 0, m->strip, m->rows * m->strip, 1);
+    if (column != out)
+        copy_strip(out, m->stride, column, m->strip, m, NULL);
+}
+
+/* Leaves 2j and 2j + 1 are modulo x^LANES - T[j] and x^LANES + T[j]. */
+static void multiply_leaves(const Tree *tree, vec *a, const vec *b, size_t node, size_t pairs)
+{
+    const Field f = tree->prime->field;
+    const Table table = tree->forward;
+    for (size_t j = 0; j < pairs; j++, a += 2, b += 2) {
+        Twiddle w = twiddle_at(table, node + j);
+        vec even = leaf(&f, a[0], mul(&f, a[0], w), &b[0]);
+        vec odd = leaf(&f, a[1], sub(&f, (vec){0}, mul(&f, a[1], w), 2), &b[1]);
+        a[0] = even;
+        a[1] = odd;
+    }
+}
+
+/* Depth first, so that a block goes forward, is multiplied and comes back while it is in the nearest cache. */
+static void convolve(const Tree *tree, RowWork kind, vec *a, vec *b, size_t size, size_t node, size_t blocks)
+{
+    const int recursing = size > BLOCK_VECTORS;
+    const size_t part = recursing ? size / 4 : 1;
+    forward_blocks(tree, a, size, node, blocks, part);
+    if (kind == ROWS_MULTIPLY)
+        forward_blocks(tree, b, size, node, blocks, part);
+    if (recursing) {
+        for (size_t i = 0; i < 4 * blocks; i++)
+            convolve(tree, kind, a + i * part, b + i * part, part, 4 * node + i, 1);
+    } else if (kind != ROWS_PREPARE) {
+        multiply_leaves(tree, a, b, node * size / 2, blocks * size / 2);
+    }
+    if (kind != ROWS_PREPARE)
+        inverse_blocks(tree, a, size, node, blocks, part);
+}
+
+static void convolve_rows(const Matrix *m, size_t prime, RowWork kind, limb *a, limb *b, size_t first,
+                          size_t count, limb *work)
+{
+    const size_t together = m->stride == m->width && m->width < BLOCK_VECTORS ? BLOCK_VECTORS / m->width : 1;
+    if (kind == ROWS_PREPARE || kind == ROWS_SQUARE)
+        b = a;
+    for (size_t row = first, end = first + count; row < end; row += together) {
+        size_t blocks = end - row < together ? end - row : together;
+        int cached = (row + blocks) * m->width <= 2 * TABLE_SIZE;
+        Tree tree = cached ? cached_tree(prime) : subtree(prime, row, m->width, work);
+        convolve(&tree, kind, (vec *)a + row * m->stride, (vec *)b + row * m->stride, m->width, cached ? row : 1,
+                 blocks);
+    }
+}
+
+const Transform TRANSFORM = {LANES, build_tables, forward_strip, convolve_rows, inverse_strip, recombine};
