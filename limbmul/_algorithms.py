@@ -1,9 +1,10 @@
 """The algorithms by name, as steps for the compiled dispatcher."""
 
 import functools
+import operator
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, SupportsIndex, TypeAlias, TypeGuard
 
 from ._core.context import Algorithm
 from ._core.karatsuba import Karatsuba
@@ -20,7 +21,36 @@ from ._toom.names import METHOD_NAMES as _TOOM_NAMES
 if TYPE_CHECKING:
     from ._toom.scheme import ToomScheme
 
-AlgorithmLike: TypeAlias = "str | ToomScheme"
+_MAX_ORDER = 30
+
+
+class FFT:
+    """Schönhage and Strassen's method with 2**order pieces, which Zuras calls FFT-k for order k.
+
+    Pass it as ``method=`` or put it in a `Ladder`. The method ``"schonhage_strassen"`` picks the order itself.
+    """
+
+    __slots__ = ("_order",)
+
+    def __init__(self, order: SupportsIndex) -> None:
+        self._order = operator.index(order)
+        if not 1 <= self._order <= _MAX_ORDER:
+            raise ValueError(f"the order must be from 1 to {_MAX_ORDER}, not {order}")
+
+    def __repr__(self) -> str:
+        return f"FFT({self._order})"
+
+    def __eq__(self, other: object) -> bool:
+        return self._order == other._order if isinstance(other, FFT) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._order)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return FFT, (self._order,)
+
+
+AlgorithmLike: TypeAlias = "str | ToomScheme | FFT"
 
 # Each takes the length from which it is used.
 _BUILDERS: dict[str, Callable[[int], Algorithm]] = {
@@ -45,7 +75,7 @@ def is_scheme(value: object) -> "TypeGuard[ToomScheme]":
 
 def checked(algorithm: object, also: tuple[str, ...] = ()) -> AlgorithmLike:
     """The argument, if it names an algorithm. `also` are the other names that the caller takes."""
-    if is_scheme(algorithm):
+    if is_scheme(algorithm) or isinstance(algorithm, FFT):
         return algorithm
     if not isinstance(algorithm, str):
         raise TypeError(f"a method is a name, a Ladder or a ToomScheme, not {type(algorithm).__name__}")
@@ -55,16 +85,18 @@ def checked(algorithm: object, also: tuple[str, ...] = ()) -> AlgorithmLike:
 
 
 def build(algorithm: AlgorithmLike, start: int = 0) -> Algorithm:
+    if isinstance(algorithm, FFT):
+        return SchonhageStrassen(algorithm._order)
     if isinstance(algorithm, str) and algorithm in _BUILDERS:
         return _BUILDERS[algorithm](start)
     return _toom(algorithm)
 
 
 @functools.lru_cache(maxsize=64)
-def _toom(algorithm: AlgorithmLike) -> Algorithm:
+def _toom(algorithm: "str | ToomScheme") -> Algorithm:
     from ._toom.scheme import ToomScheme
 
     scheme = ToomScheme.named(algorithm) if isinstance(algorithm, str) else algorithm
     # On odd operands toom43_even runs the very sequence of toom43, and a trace should not say otherwise.
     general = scheme.name.replace("_even", "").replace("_mixed", "")
-    return Toom(scheme.name, general if scheme.name in ToomScheme.names() else scheme.name, scheme._lowered)
+    return Toom(scheme, general if scheme.name in ToomScheme.names() else scheme.name)

@@ -8,10 +8,12 @@ from ._algorithms import AlgorithmLike
 from ._core.context import Algorithm
 from ._core.dispatch import Method
 from ._ladder import Ladder
+from ._tuning import Tuning
 
 MethodLike: TypeAlias = "AlgorithmLike | Ladder"
+_Rung: TypeAlias = tuple[int, int, Algorithm]
 
-_SCHOOLBOOK = (0, _algorithms.build("schoolbook"))
+_SCHOOLBOOK = (0, 0, _algorithms.build("schoolbook"))
 
 
 def methods() -> tuple[str, ...]:
@@ -26,19 +28,28 @@ def checked(method: object) -> MethodLike:
 
 
 def compile_method(method: object) -> Method:
-    return _compile(checked(method), _tuning.current())
+    return compile_with(checked(method), _tuning.current())
 
 
 @functools.lru_cache(maxsize=128)
-def _compile(method: MethodLike, tuning: _tuning.Tuning) -> Method:
+def compile_with(method: MethodLike, tuning: Tuning) -> Method:
+    """The method as it runs when `auto` stands for this tuning."""
     if isinstance(method, Ladder):
         return Method.ladder(_rungs(method), _rungs(method))
     if method == "auto":
-        return Method.ladder(_rungs(tuning.products), _rungs(tuning.squares), automatic=True)
-    top = [(0, _algorithms.build(method, tuning.schoolbook_limit)), _SCHOOLBOOK]
-    return Method.ladder(top, top, inner=_compile("auto", tuning))
+        return Method.ladder(_rungs(tuning.products, tuning.lopsided_ntt), _rungs(tuning.squares), automatic=True)
+    top = [(0, 0, _algorithms.build(method, schoolbook_limit(tuning.products))), _SCHOOLBOOK]
+    return Method.ladder(top, top, inner=compile_with("auto", tuning))
 
 
-def _rungs(ladder: Ladder) -> list[tuple[int, Algorithm]]:
-    rungs = [(start, _algorithms.build(algorithm, start)) for algorithm, start in ladder.items()]
-    return [*reversed(rungs), _SCHOOLBOOK]
+def schoolbook_limit(ladder: Ladder) -> int:
+    """The length below which the ladder does not cut its operands."""
+    return min((start for algorithm, start in ladder.items() if algorithm != "schoolbook"), default=2**63 - 1)
+
+
+def _rungs(ladder: Ladder, lopsided_ntt: int | None = None) -> list[_Rung]:
+    rungs = [_SCHOOLBOOK]
+    for algorithm, start in ladder.items():
+        lopsided = min(start, lopsided_ntt or start) if algorithm == "ntt" else start
+        rungs.append((start, lopsided, _algorithms.build(algorithm, start)))
+    return rungs[::-1]

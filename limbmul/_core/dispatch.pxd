@@ -3,7 +3,8 @@ from limbmul._core.job cimport Job
 
 
 cdef struct Rung:
-    size_t start  # the shortest b that it takes
+    size_t start  # the shortest b that it takes beside an a as short
+    size_t lopsided_start  # and beside a far longer a; between them the start is linear in n / m
     const Step *step
 
 cdef struct Entry:

@@ -4,9 +4,15 @@ from cpython.mem cimport PyMem_Calloc, PyMem_Free
 
 from limbmul._core.chunks cimport chunks_of
 from limbmul._core.context cimport Algorithm
-from limbmul._core.job cimport POLL_LIMBS, interrupted
+from limbmul._core.job cimport POLL_LIMBS, begin, interrupted
 from limbmul._core.kernels cimport check, limb
 from limbmul._core.recorder cimport record_entry, record_exit
+
+
+cdef inline bint reaches(const Rung *rung, size_t m, size_t n) noexcept nogil:
+    if n >= rung.start or n < rung.lopsided_start:
+        return n >= rung.start
+    return <double>(n - rung.lopsided_start) * m >= <double>(rung.start - rung.lopsided_start) * n
 
 
 cdef inline Choice choose_step(const Context *context, size_t m, size_t n, bint square) noexcept nogil:
@@ -21,7 +27,7 @@ cdef inline Choice choose_step(const Context *context, size_t m, size_t n, bint 
 
     cdef const Rung *rung = rule.rungs[square]
     while True:
-        if n >= rung.start:
+        if reaches(rung, m, n):
             piece = rung.step.fit(rung.step, m, n, square, context.inner == context) if rung.step.fit else m
             if piece:
                 if piece == m:
@@ -76,7 +82,7 @@ cdef class Method:
 
     @staticmethod
     def ladder(products, squares, Method inner=None, bint automatic=False):
-        """From (start, algorithm) rungs that descend to schoolbook at 0.
+        """From (start, lopsided start, algorithm) rungs that descend to schoolbook at 0.
 
         Sub-products go to `inner` if there is one, and otherwise come back to this ladder.
         """
@@ -85,9 +91,9 @@ cdef class Method:
         method.inner, method.automatic, method.algorithms = inner, automatic, []
         for kind, rungs in enumerate((products, squares)):
             method.rule.rungs[kind] = <Rung *>zeroed(len(rungs), sizeof(Rung))
-            for i, (start, algorithm) in enumerate(rungs):
+            for i, (start, lopsided_start, algorithm) in enumerate(rungs):
                 method.algorithms.append(algorithm)
-                method.rule.rungs[kind][i] = Rung(start, &algorithm.step)
+                method.rule.rungs[kind][i] = Rung(start, lopsided_start, &algorithm.step)
         return method
 
     @staticmethod
@@ -101,6 +107,18 @@ cdef class Method:
             method.rule.entries[method.rule.entry_count] = Entry(m, n, &algorithm.step)
             method.rule.entry_count += 1
         return method
+
+    def first_step(self, size_t m, size_t n):
+        """For a product with m >= n >= 1: its algorithm, the length of a that it takes, and the next method."""
+        cdef Context chain[MAX_CHAIN]
+        cdef Job job
+        cdef Algorithm algorithm
+        begin(&job, 1)
+        cdef Choice choice = choose_step(self.bind(chain, &job), m, n, False)
+        for algorithm in self.algorithms:
+            if &algorithm.step == choice.step:
+                return algorithm, choice.piece, self.inner or self
+        raise TypeError("a plan has no steps of its own to ask about")
 
     cdef const Context *bind(self, Context *chain, Job *job) noexcept:
         """Fill in up to MAX_CHAIN contexts for one job, and return the first."""

@@ -8,7 +8,7 @@ from limbmul._core.ints cimport as_int, is_negative, limbs_in, make_int, read_in
 from limbmul._core.job cimport Job, allocate, begin, release
 from limbmul._core.kernels cimport limb
 from limbmul._core.limbs cimport ceil_div, trimmed
-from limbmul._core.methods cimport resolve_split
+from limbmul._core.methods cimport is_auto, resolve_split
 from limbmul._core.products cimport multiply_arrays, multiply_pair
 from limbmul._core.rows cimport checked_limbs, items_in
 
@@ -86,7 +86,7 @@ cdef inline bint is_plain_output(object out, object a, object b) noexcept:
 
 cdef object product(object a, object b, object out, object method, object split, object workers):
     cdef Job job
-    cdef bint square = a is b and (split is AUTO or (isinstance(split, str) and split == AUTO))
+    cdef bint square = a is b and is_auto(split)
     begin(&job, workers)
     if is_plain_row(a) and is_plain_row(b) and (out is None or is_plain_output(out, a, b)):
         return multiply_plain_rows(&job, a, b, square, out, method, split)

@@ -3,6 +3,22 @@
 The Python layer above decides what a method or a split means, and registers itself here.
 """
 
+from limbmul._core.products cimport product_nanoseconds
+
+
+cdef enum:
+    # Planning takes about a millisecond, so `auto` waits until a shape has cost several times that.
+    PLAN_AFTER_NANOSECONDS = 5_000_000
+    SMALL_NANOSECONDS = 500  # A product this short is never planned.
+    SLOTS = 61
+
+cdef struct Spending:
+    size_t m, n
+    double nanoseconds
+
+cdef Spending spending[SLOTS]
+cdef list plans = [None] * SLOTS
+
 cdef object AUTO = "auto"
 cdef object compile_method = None, compile_plan = None
 cdef dict by_name = {}
@@ -22,6 +38,7 @@ def forget():
     global current_auto, last_object
     by_name.clear()
     current_auto = last_object = None
+    plans[:] = [None] * SLOTS
 
 
 cdef Method automatic():
@@ -49,6 +66,28 @@ cdef Method resolve(object method):
 cdef Method resolve_split(object method, object split, size_t m, size_t n, size_t rows):
     """For `rows` products of m by n limbs, in either order."""
     cdef Method compiled = resolve(method)
-    if split is AUTO or (isinstance(split, str) and split == AUTO):
+    m, n = max(m, n), min(m, n)
+    if not is_auto(split):
+        return compile_plan(method, split, m, n)
+    if not compiled.automatic or m == n or product_nanoseconds(m, n) < <double>SMALL_NANOSECONDS:
         return compiled
-    return compile_plan(method, split, max(m, n), min(m, n))
+    return planned(m, n, rows) or compiled
+
+
+cdef Method planned(size_t m, size_t n, size_t rows):
+    """The plan of `auto` for this shape, or None while the shape has not earned one."""
+    cdef size_t slot = (m * 31 + n) % SLOTS
+    cdef Spending *spent = &spending[slot]
+    if spent.m != m or spent.n != n:
+        spent[0], plans[slot] = Spending(m, n, 0), None
+    spent.nanoseconds += rows * product_nanoseconds(m, n)
+    plan = plans[slot]
+    if plan is None and spent.nanoseconds >= <double>PLAN_AFTER_NANOSECONDS:
+        plan = compile_plan(AUTO, AUTO, m, n)
+        if spent.m == m and spent.n == n:  # Another thread may have taken the slot meanwhile.
+            plans[slot] = plan
+    return plan
+
+
+cdef bint is_auto(object split) except -1:
+    return split is AUTO or (isinstance(split, str) and split == AUTO)

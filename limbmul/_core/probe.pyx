@@ -1,6 +1,7 @@
 """Running a compiled method under observation: traced, timed, or in memory that the caller lays out."""
 
 cimport numpy as cnp
+from cpython.number cimport PyNumber_Multiply
 from cpython.object cimport PyObject
 
 from limbmul._core.context cimport Context, multiply, need
@@ -22,8 +23,8 @@ cdef limb *data(cnp.ndarray limbs) except? NULL:
 
 
 def compiled(method, split, size_t m, size_t n):
-    """The Method that `mul` runs for one product of this shape."""
-    return resolve_split(method, split, m, n, 1)
+    """The Method that `mul` settles on for many products of this shape."""
+    return resolve_split(method, split, m, n, 1 << 40)
 
 
 def scratch_limbs(Method method, size_t m, size_t n, bint square, workers=1):
@@ -77,3 +78,11 @@ def seconds(Method method, cnp.ndarray r, cnp.ndarray a, cnp.ndarray b, size_t r
     release(scratch)
     finish(&job)
     return elapsed * 1e-9 / repeats
+
+
+def peer_seconds(x, y, size_t repeats):
+    """The mean time of x * y, in a compiled loop."""
+    cdef double start = now()
+    for _ in range(repeats):
+        PyNumber_Multiply(x, y)
+    return (now() - start) * 1e-9 / repeats

@@ -314,13 +314,16 @@ cdef int load(Program *program, source) except -1:
 
 
 cdef class Toom(Algorithm):
-    """Runs a lowered scheme. A trace counts it as `general_name` when no parity sequence applies."""
+    """Runs a ToomScheme. A trace counts it as `general_name` when no parity sequence applies."""
 
     cdef Scheme scheme
     cdef bytes general_name
+    cdef readonly object source
 
-    def __init__(self, str name, str general_name, lowered):
-        self.label(name)
+    def __init__(self, source, str general_name):
+        lowered = source._lowered
+        self.source = source
+        self.label(source.name)
         self.general_name = general_name.encode()
         self.scheme.general_name = self.general_name
         self.scheme.p, self.scheme.q = lowered.split

@@ -1,2 +1,0 @@
-def splits(): pass
-def compile_plan(): pass

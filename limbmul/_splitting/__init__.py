@@ -1,0 +1,32 @@
+"""What the argument `split=` means. The planner itself is loaded on first use."""
+
+import functools
+
+from .. import _methods, _tuning
+from .._core.dispatch import Method
+
+
+def splits() -> tuple[str, ...]:
+    """The names that ``split=`` takes."""
+    return ("auto", "chunks", "equal_pieces", "odd_even", "unequal_pieces")
+
+
+def checked(split: object) -> str:
+    if not isinstance(split, str):
+        raise TypeError(f"a split is one of the names {', '.join(splits())}, not {type(split).__name__}")
+    if split not in splits():
+        raise ValueError(f"unknown split {split!r}; choose from {', '.join(splits())}")
+    return split
+
+
+def compile_plan(method: object, split: object, m: int, n: int) -> Method:
+    return _compile(_methods.checked(method), checked(split), m, n, _tuning.current())
+
+
+@functools.lru_cache(maxsize=256)
+def _compile(method: _methods.MethodLike, split: str, m: int, n: int, tuning: _tuning.Tuning) -> Method:
+    from .strategies import Planner
+
+    planner = Planner(method, tuning)
+    steps = planner.plan(split, m, n)._steps()
+    return Method.plan(steps, planner.method) if steps else planner.method

@@ -1,0 +1,13 @@
+"""Looking inside multiplication: traces, plans, timings, crossovers and tuning.
+
+Plots and data frames need the extra ``lab``; the rest needs only numpy.
+"""
+
+from .._algorithms import FFT
+from ._crossover import crossover
+from ._sweep import sweep
+from ._trace import plan, trace
+from ._tune import remove_tuning, tune, tuning
+from ._winners import winners
+
+__all__ = ["FFT", "crossover", "plan", "remove_tuning", "sweep", "trace", "tune", "tuning", "winners"]

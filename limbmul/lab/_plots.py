@@ -1,0 +1,80 @@
+"""Drawing sweeps and maps with matplotlib."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _extras
+from ._sweep import Sweep, duration
+from ._winners import Winners
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _new_axes(width: float, height: float) -> "Axes":
+    ax: Axes = _extras.require("matplotlib.pyplot", "lab").subplots(figsize=(width, height), layout="constrained")[1]
+    return ax
+
+
+def plot_sweep(sweep: Sweep, relative_to: str | None, ax: "Axes | None") -> "Axes":
+    ax = ax or _new_axes(7.5, 4.5)
+    order = np.argsort(sweep._sizes)
+    sizes = sweep._sizes[order]
+    unit = 1.0 if relative_to is None else sweep.seconds[:, [sweep.methods.index(relative_to)]]
+    middle, low, high = ((values / unit)[order] for values in (sweep.seconds, sweep.low, sweep.high))
+
+    for j, (method, exponent) in enumerate(sweep.exponents.items()):
+        label = method if math.isnan(exponent) or relative_to else f"{method}, $\\propto n^{{{exponent:.2f}}}$"
+        (line,) = ax.plot(sizes, middle[:, j], marker=".", markersize=4, label=label)
+        ax.fill_between(sizes, low[:, j], high[:, j], color=line.get_color(), alpha=0.2, linewidth=0)
+    for number, ((_, second), size) in enumerate(sweep.crossovers.items()):
+        ax.axvline(size, color="gray", linestyle=":", linewidth=1)
+        place = ax.get_xaxis_transform()
+        ax.text(size, 0.02 + 0.05 * number, f" {second} from {size}", transform=place, fontsize=8, color="dimgray")
+
+    varied = "short" if sweep._varies_short else "long"
+    balanced = all(m == n for m, n in sweep.shapes)
+    ax.set_xlabel("64-bit limbs" if balanced else f"64-bit limbs of the {varied} operand")
+    ax.set_ylabel("time of a call" if relative_to is None else f"time relative to {relative_to}")
+    ax.set(xscale="log", yscale="log")
+    _label_plainly(ax, times=relative_to is None)
+    ax.grid(alpha=0.3)
+    ax.legend(fontsize=9)
+    return ax
+
+
+def _label_plainly(ax: "Axes", times: bool) -> None:
+    from matplotlib import ticker
+
+    for axis, (low, high) in ((ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())):
+        if high < 4 * low:
+            axis.set_major_locator(ticker.MaxNLocator(8, steps=[1, 2, 5, 10]))
+        else:
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+        axis.set_minor_formatter(ticker.NullFormatter())
+    ax.xaxis.set_major_formatter(lambda size, _: f"{size:,.0f}")
+    ax.yaxis.set_major_formatter(lambda y, _: duration(y).replace(".00", "").replace(".0 ", " ") if times else f"{y:g}")
+
+
+def plot_winners(winners: Winners, ax: "Axes | None") -> "Axes":
+    ax = ax or _new_axes(7.5, 5)
+    from matplotlib.colors import to_rgba
+    from matplotlib.patches import Patch
+
+    sizes = sorted({m for m, _ in winners.best})
+    colors = {method: f"C{j}" for j, method in enumerate(winners.timings.methods)}
+    image = np.zeros((len(sizes), len(sizes), 4))
+    for (m, n), method in winners.best.items():
+        image[sizes.index(n), sizes.index(m)] = to_rgba(colors[method])
+    ax.imshow(image, origin="lower", aspect="auto")
+
+    ticks = range(0, len(sizes), math.ceil(len(sizes) / 10))
+    labels = [f"{sizes[i]:,}" for i in ticks]
+    ax.set_xticks(ticks, labels)
+    ax.set_yticks(ticks, labels)
+    ax.set(xlabel="64-bit limbs of the long operand", ylabel="64-bit limbs of the short operand")
+    shown = [Patch(color=color, label=method) for method, color in colors.items() if method in winners.best.values()]
+    ax.legend(handles=shown, title="fastest", loc="upper left")
+    return ax

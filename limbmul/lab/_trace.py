@@ -1,0 +1,139 @@
+"""What a product really does, and what it is planned to do."""
+
+import operator
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import SupportsIndex
+
+import numpy as np
+
+from .. import _methods, _splitting, _tuning
+from .._core import probe
+from .._core.conversion import as_uint64, from_limbs, to_limbs
+from .._methods import MethodLike
+from .._splitting.plan import Plan
+from .._splitting.strategies import Planner
+from .._types import Limbs
+
+_MAX_LINES = 60
+
+
+@dataclass
+class _Node:
+    """The steps with one name, shape and remark under one parent."""
+
+    name: str
+    shape: str
+    remark: str = ""
+    times: int = 1
+    children: dict[tuple[str, str, str], "_Node"] = field(default_factory=dict)
+
+    def adopt(self, child: "_Node") -> None:
+        twin = self.children.setdefault((child.name, child.shape, child.remark), child)
+        if twin is not child:
+            twin.times += child.times
+            for grandchild in child.children.values():
+                twin.adopt(grandchild)
+
+    def lines(self, indent: str = "") -> Iterator[str]:
+        for number, child in enumerate(self.children.values(), 1):
+            last = number == len(self.children)
+            yield f"{indent}{'└' if last else '├'}─ {child.label()}"
+            yield from child.lines(indent + ("   " if last else "│  "))
+
+    def label(self) -> str:
+        remark = f" ({self.remark})" if self.remark else ""
+        return f"{self.name} {self.shape}{remark}" + (f", {self.times:,} times" if self.times > 1 else "")
+
+
+class _Recorder:
+    """Receives the events of _core/recorder.pyx."""
+
+    def __init__(self) -> None:
+        self.calls: Counter[str] = Counter()
+        self.events: Counter[str] = Counter()
+        self.open = [_Node("", "")]
+
+    def enter(self, name: str, m: int, n: int, square: int) -> None:
+        self.open.append(_Node(name, f"{m} squared" if square else f"{m} x {n}"))
+
+    def exit(self) -> None:
+        node = self.open.pop()
+        self.calls[node.name] += 1
+        self.open[-1].adopt(node)
+
+    def count(self, event: str, times: int) -> None:
+        if times:
+            self.events[event] += times
+
+    def remark(self, name: str | None, text: str) -> None:
+        self.open[-1].name = name or self.open[-1].name
+        self.open[-1].remark = text
+
+
+@dataclass(frozen=True, repr=False)
+class Trace:
+    """The counts of one product. It prints as a tree.
+
+    Attributes
+    ----------
+    calls : Counter
+        How many times each method ran a step.
+    word_products : int
+        The products of two limbs that its schoolbook steps stand for.
+    ops : Counter
+        Its linear passes, under the names of `ToomScheme.cost`, and its ``"transforms"``.
+    scratch_limbs : int
+        The size of its scratch area, which is the most that it uses at once.
+    """
+
+    calls: Counter[str]
+    word_products: int
+    ops: Counter[str]
+    scratch_limbs: int
+    _root: _Node
+
+    def __repr__(self) -> str:
+        lines = [line for top in self._root.children.values() for line in (top.label(), *top.lines())]
+        if len(lines) > _MAX_LINES:
+            lines[_MAX_LINES:] = [f"... and {len(lines) - _MAX_LINES} more lines"]
+        totals = {"word products": self.word_products, **self.ops, "scratch limbs": self.scratch_limbs}
+        return "\n".join([*lines, ", ".join(f"{count:,} {what.replace('_', '-')}" for what, count in totals.items())])
+
+
+def trace(
+    a: Limbs | SupportsIndex,
+    b: Limbs | SupportsIndex | None = None,
+    *,
+    method: MethodLike = "auto",
+    split: str = "auto",
+) -> Trace:
+    """Multiply one pair of numbers on one thread with the counters on. Without b, square a.
+
+    The operands are ints or 1-D limbs.
+    """
+    square = b is None or (b is a and split == "auto")
+    x, y = _magnitude(a), _magnitude(a if b is None else b)
+    compiled = probe.compiled(method, "auto" if square else split, len(x), len(y))
+    recorder = _Recorder()
+    probe.trace(compiled, recorder, np.empty(len(x) + len(y), np.uint64), x, None if square else y)
+    scratch = probe.scratch_limbs(compiled, len(x), len(y), square)
+    word_products = recorder.events.pop("word_products", 0)
+    return Trace(recorder.calls, word_products, recorder.events, scratch, recorder.open[0])
+
+
+def _magnitude(operand: Limbs | SupportsIndex) -> Limbs:
+    if isinstance(operand, np.ndarray) and operand.ndim:
+        if operand.ndim > 1:
+            raise ValueError(f"trace takes one number, not a batch of shape {operand.shape[:-1]}; pass one row")
+        operand = from_limbs(operand)
+    return np.trim_zeros(as_uint64(to_limbs(abs(operator.index(operand)))), "b")
+
+
+def plan(m: SupportsIndex, n: SupportsIndex, *, method: MethodLike = "auto", split: str = "auto") -> Plan:
+    """The plan for products of m by n 64-bit limbs."""
+    short, long = sorted(map(operator.index, (m, n)))
+    if short < 0:
+        raise ValueError(f"a length must not be negative, but is {short}")
+    return Planner(_methods.checked(method), _tuning.current()).plan(_splitting.checked(split), long, short)

@@ -1,0 +1,56 @@
+"""The fastest method over the plane of shapes."""
+
+import operator
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, SupportsIndex
+
+import numpy as np
+
+from ._sweep import Sweep, sweep
+from ._timing import Contenders
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TIE = 1.03
+
+
+@dataclass(frozen=True, repr=False)
+class Winners:
+    """The fastest method for each shape.
+
+    Attributes
+    ----------
+    best : dict
+        From (m, n) with m >= n to a method's label. Of methods within 3% of the fastest, the first counts.
+    timings : Sweep
+    """
+
+    best: dict[tuple[int, int], str]
+    timings: Sweep
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the map."""
+        from ._plots import plot_winners
+
+        return plot_winners(self, ax)
+
+    def __repr__(self) -> str:
+        sizes = sorted({m for m, _ in self.best})
+        rows = [["n \\ m", *map(str, sizes)]]
+        rows += [[str(n), *(self.best.get((m, n), "") for m in sizes)] for n in sizes]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+
+
+def winners(methods: Contenders, sizes: Iterable[SupportsIndex], *, seconds: float = 0.02) -> Winners:
+    """Time the methods of `sweep` on every m by n product with both lengths among the sizes."""
+    lengths = sorted(set(map(operator.index, sizes)))
+    timings = sweep(methods, [(m, n) for m in lengths for n in lengths if n <= m], seconds=seconds)
+    best = {
+        shape: timings.methods[np.argmax(times <= _TIE * np.nanmin(times))]
+        for shape, times in zip(timings.shapes, timings.seconds, strict=True)
+        if not np.isnan(times).all()
+    }
+    return Winners(best, timings)
