@@ -23,34 +23,58 @@ from ._splitting import splits
 
 if TYPE_CHECKING:
     from ._toom.scheme import ToomScheme
+    from ._values.array import BigIntArray
+    from ._values.functions import (
+        array,
+        convolve,
+        divmod,
+        from_decimal,
+        load,
+        mulmod,
+        powmod,
+        prod,
+        save,
+        to_decimal,
+    )
 
 _registry.register(_compile_method, _splitting.compile_plan)
 
 __all__ = [
+    "BigIntArray",
     "Ladder",
     "ToomScheme",
     "addmul",
+    "array",
     "backend",
+    "convolve",
+    "divmod",
+    "from_decimal",
     "from_limbs",
+    "load",
     "methods",
     "mul",
+    "mulmod",
+    "powmod",
     "primitives",
+    "prod",
+    "save",
     "splits",
     "sqr",
     "submul",
+    "to_decimal",
     "to_limbs",
 ]
 
-_ON_DEMAND = {"ToomScheme": "_toom.scheme"}
-
 
 def __getattr__(name: str) -> object:
-    if name in _ON_DEMAND:
-        value = getattr(importlib.import_module(f".{_ON_DEMAND[name]}", __name__), name)
-    else:
+    """Toom-Cook schemes, values, the lab and Dask are loaded on first use."""
+    if name in ("lab", "dask"):
+        return importlib.import_module(f".{name}", __name__)
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = value
-    return value
+    module = "._toom.scheme" if name == "ToomScheme" else "._values.functions"
+    globals()[name] = getattr(importlib.import_module(module, __name__), name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -44,8 +44,8 @@ class Tuning(NamedTuple):
 
 
 _DEFAULTS = {
-    "avx512ifma": ({"karatsuba": 130, "ntt": 260}, {"karatsuba": 200, "ntt": 300}, 110),
-    "avx2": ({"karatsuba": 28, "toom3": 150, "ntt": 400}, {"karatsuba": 50, "toom3": 200, "ntt": 400}, 90),
+    "avx512ifma": ({"karatsuba": 150, "ntt": 330}, {"karatsuba": 209, "ntt": 440}, 140),
+    "avx2": ({"karatsuba": 32, "toom3": 200, "ntt": 280}, {"karatsuba": 62, "toom3": 216, "ntt": 380}, 80),
     "portable": ({"karatsuba": 20, "toom3": 120, "ntt": 400}, {"karatsuba": 36, "toom3": 150, "ntt": 400}, 90),
 }
 

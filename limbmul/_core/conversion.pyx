@@ -66,6 +66,18 @@ def as_uint64(cnp.ndarray limbs):
     return wide
 
 
+def check_limbs(limbs):
+    checked_limbs(limbs, "an operand")
+
+
+def copy_of_limbs(limbs):
+    """A contiguous uint64 copy with at least one limb."""
+    cdef cnp.ndarray wide = as_uint64(checked_limbs(limbs, "limbs"))
+    if not items_in(wide):
+        return np.zeros((*limbs.shape[: limbs.ndim - 1], 1), np.uint64)
+    return np.array(wide) if wide is limbs else wide
+
+
 def limb_dtype(dtype):
     requested = np.dtype(dtype)
     if requested.kind != "u" or requested.itemsize < 4:

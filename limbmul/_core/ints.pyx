@@ -53,6 +53,10 @@ cdef object as_int(object value):
     return PyNumber_Index(value) if PyIndex_Check(value) and not getattr(value, "ndim", 0) else None
 
 
+def is_int(value):
+    return as_int(value) is not None
+
+
 cdef bint is_negative(object value) noexcept:
     return has_minus(value)
 

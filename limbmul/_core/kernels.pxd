@@ -46,6 +46,19 @@ cdef extern from "kernels.h" nogil:
         size_t m, n, count
         bint square
 
+    ctypedef struct Tiling:
+        size_t tile, levels, radix, digits
+
+    size_t lane_form_limbs(Tiling tiling) noexcept
+    size_t lane_work_limbs(Tiling tiling) noexcept
+
+    ctypedef struct Lanes:
+        Tiling (*tiling)(size_t bits) noexcept nogil
+        void (*read)(limb *, Rows, size_t, const Tiling *, limb *) noexcept nogil
+        void (*dot)(limb *, size_t, const limb *, const limb *, size_t, const Tiling *, limb *) noexcept nogil
+        void (*montgomery)(limb *, const limb *, const limb *, const limb *, const Tiling *, limb *) noexcept nogil
+        void (*write_reduced)(Rows, size_t, const limb *, const limb *, const Tiling *, limb *) noexcept nogil
+
     ctypedef struct Kernels:
         limb (*add)(limb *r, const limb *y, const limb *x, size_t n) noexcept nogil
         limb (*sub)(limb *r, const limb *y, const limb *x, size_t n) noexcept nogil
@@ -61,6 +74,7 @@ cdef extern from "kernels.h" nogil:
         void (*mul_small)(const Products *products) noexcept nogil
         void (*mul_lanes)(const Products *products, limb *scratch) noexcept nogil
         size_t (*lanes_scratch)(size_t m, size_t n) noexcept nogil
+        const Lanes *lanes
         const Transform *transform
 
 

@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from limbmul._core.kernels cimport Kernels, double_limb, leading_zeros, limb
+from limbmul._core.kernels cimport LANE_ROWS, Kernels, Rows, double_limb, leading_zeros, limb, row_at
 
 
 cdef inline size_t ceil_div(size_t x, size_t y) noexcept nogil:
@@ -28,6 +28,17 @@ cdef inline void copy_padded(limb *r, size_t m, const limb *x, size_t n) noexcep
     n = min(m, n)
     copy(r, x, n)
     clear(r + n, m - n)
+
+
+cdef inline Rows whole_group(Rows rows, size_t count, size_t n, limb *room) noexcept nogil:
+    """LANE_ROWS rows of n limbs: these, or if they are fewer, a copy in `room` with rows of zeros added."""
+    cdef size_t i
+    if count >= LANE_ROWS:
+        return rows
+    for i in range(count):
+        copy(room + i * n, row_at(rows, i), n)
+    clear(room + count * n, (LANE_ROWS - count) * n)
+    return Rows(<char *>room, n * sizeof(limb))
 
 
 cdef inline size_t trimmed(const limb *x, size_t n) noexcept nogil:
@@ -56,8 +67,14 @@ cdef inline int compare(const limb *y, size_t m, const limb *x, size_t n) noexce
     while n:
         n -= 1
         if y[n] != x[n]:
-            return 1 if y[n] > x[n] else -1
+            return 2 * (y[n] > x[n]) - 1
     return 0
+
+
+cdef inline limb add_step(limb y, limb x, limb *carry) noexcept nogil:
+    cdef limb partial = y + x, total = partial + carry[0]
+    carry[0] = (partial < x) + (total < partial)
+    return total
 
 
 cdef inline limb increment(limb *r, size_t n, limb carry) noexcept nogil:

@@ -1,12 +1,7 @@
 """The portable back end: every kernel of arch/kernels.h in plain 64-bit arithmetic."""
 
 from limbmul._core.kernels cimport Kernels, Products, double_limb, limb, row_at
-
-
-cdef inline limb add_step(limb y, limb x, limb *carry) noexcept nogil:
-    cdef limb partial = y + x, total = partial + carry[0]
-    carry[0] = (partial < x) + (total < partial)
-    return total
+from limbmul._core.limbs cimport add_step
 
 
 cdef inline limb sub_step(limb y, limb x, limb *borrow) noexcept nogil:

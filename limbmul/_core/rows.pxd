@@ -56,5 +56,9 @@ cdef int require_same_dtype(cnp.ndarray a, cnp.ndarray b) except -1
 cdef cnp.dtype dtype_of(cnp.ndarray limbs)
 
 
+cdef inline char *flag_at(Rows flags, size_t i) noexcept nogil:
+    return flags.first + <ptrdiff_t>i * flags.stride
+
+
 cdef inline size_t items_in(cnp.ndarray limbs) noexcept:
     return cnp.PyArray_DIM(limbs, cnp.PyArray_NDIM(limbs) - 1)

@@ -39,6 +39,33 @@ typedef struct {
     int square;
 } Products;
 
+/* Lane form holds LANE_ROWS numbers side by side as `tile << levels` vectors of digits of `radix` bits, of
+ * which the first `digits` can be non-zero. They multiply by `levels` Karatsuba steps over schoolbook tiles. */
+typedef struct {
+    size_t tile, levels, radix, digits;
+} Tiling;
+
+INLINE size_t lane_form_limbs(Tiling tiling) { return LANE_ROWS * (tiling.tile << tiling.levels); }
+
+/* Arithmetic in lane form. Every area is aligned to 64 bytes, and `work` has lane_work_limbs(tiling). */
+typedef struct {
+    /* The cheapest form for numbers of up to `bits` <= 64 LANE_LIMBS bits. */
+    Tiling (*tiling)(size_t bits);
+    void (*read)(limb *x, Rows rows, size_t n, const Tiling *tiling, limb *work);
+
+    /* r[0, n) = the sum of +-a b over all the lanes of `groups` <= 1024 groups, in two's complement. Each group
+     * is a number in lane form followed by one vector that is non-zero in its negative lanes. */
+    void (*dot)(limb *r, size_t n, const limb *a, const limb *b, size_t groups, const Tiling *tiling, limb *work);
+
+    /* With R = 2^(radix digits): r = a b / R modulo m, below a b / R + m. b is null for a square, and r may be a
+     * or b. The odd m is in lane form, followed by one vector of -1 / m modulo B. */
+    void (*montgomery)(limb *r, const limb *a, const limb *b, const limb *m, const Tiling *tiling, limb *work);
+    /* Writes x modulo m, for x < 2m. */
+    void (*write_reduced)(Rows rows, size_t n, const limb *x, const limb *m, const Tiling *tiling, limb *work);
+} Lanes;
+
+INLINE size_t lane_work_limbs(Tiling tiling) { return 6 * lane_form_limbs(tiling) + 16 * LANE_ROWS; }
+
 typedef struct {
     /* Linear passes over n >= 1 limbs. r may be x or y, and must not overlap them otherwise.
      * Each returns the magnitude of what it carries or borrows out of the top. */
@@ -64,6 +91,7 @@ typedef struct {
     void (*mul_lanes)(const Products *products, limb *scratch);
     size_t (*lanes_scratch)(size_t m, size_t n);
 
+    const Lanes *lanes; /* null without lanes */
     const Transform *transform;
 } Kernels;
 

@@ -13,7 +13,10 @@ if host_machine.cpu_family() == 'x86_64'
     'x86_cpu': [files('x86_cpu.c'), []],
     'avx2': [files('avx2/avx2.c', 'avx2/linear.S', 'avx2/ntt.c', 'avx2/products.S'), avx2_flags],
     'ifma': [
-      files('ifma/basecase.c', 'ifma/batch.c', 'ifma/ifma.c', 'ifma/linear.c', 'ifma/ntt.c', 'ifma/tiles.c'),
+      files(
+        'ifma/basecase.c', 'ifma/batch.c', 'ifma/ifma.c', 'ifma/lanes.c', 'ifma/linear.c', 'ifma/ntt.c',
+        'ifma/tiles.c',
+      ),
       ifma_flags,
     ],
   }

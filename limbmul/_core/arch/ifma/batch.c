@@ -17,7 +17,7 @@ INLINE void mul_fixed(const Products *products, size_t n, vec *scratch)
         if (!p.square)
             read_lanes(b, rows_from(p.b, row), n, 52, work);
         if (n > SMALL_LIMBS)
-            multiply_tiled(columns, a, p.square ? NULL : b, (Tiling){d, 0, 52}, work);
+            multiply_tiled(columns, a, p.square ? NULL : b, (Tiling){d, 0, 52, d}, work);
         else if (p.square)
             multiply_tile(columns, a, a, d, splat(0), 1);
         else
@@ -48,12 +48,6 @@ static Tiling tiling_for(size_t m, size_t n)
     size_t fewer = m / n;
     Tiling tight = choose_tiling(64 * n), padded = choose_tiling((64 * m + fewer - 1) / fewer);
     return fewer * tiling_cost(padded) <= (fewer + 1) * tiling_cost(tight) ? padded : tight;
-}
-
-INLINE void clear(vec *v, size_t from, size_t to)
-{
-    for (size_t i = from; i < to; i++)
-        v[i] = splat(0);
 }
 
 /* A bound on the digits of any tiling for n limbs: a radix of at least 48, and rounding to tiles. */

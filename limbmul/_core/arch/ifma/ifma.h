@@ -11,7 +11,7 @@
 #include "../kernels.h"
 
 /* Unsigned lanes, so that + - & | ^ << >> mean what they do on limbs. */
-typedef limb vec __attribute__((vector_size(64), may_alias));
+typedef limb vec __attribute__((vector_size(64)));
 
 #define DIGIT_MASK (((limb)1 << 52) - 1)
 #define RAW(v) ((__m512i)(v))
@@ -72,5 +72,6 @@ INLINE unsigned ripple(unsigned generate, unsigned propagate, unsigned *carry)
 void install_ifma_linear(Kernels *kernels);
 void install_ifma_basecase(Kernels *kernels);
 void install_ifma_batch(Kernels *kernels);
+extern const Lanes ifma_lanes;
 
 #endif

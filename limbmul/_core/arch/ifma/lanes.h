@@ -133,13 +133,13 @@ INLINE void multiply_tile(vec *restrict columns, const vec *a, const vec *b, siz
 
 enum { MAX_TILE = 20, MAX_LEVELS = 4 };
 
-/* A polynomial product of `tile << levels` digits a side: Karatsuba steps over schoolbook tiles.
- * Each step spends one bit of the radix, so that its sums still fit 52 bits without a carry. */
-typedef struct {
-    size_t tile, levels, radix;
-} Tiling;
+INLINE void clear(vec *v, size_t from, size_t to)
+{
+    for (size_t i = from; i < to; i++)
+        v[i] = splat(0);
+}
 
-/* The cheapest tiling for numbers of up to `bits` <= 64 LANE_LIMBS bits. */
+/* Each Karatsuba step spends one bit of the radix, so that its sums still fit 52 bits without a carry. */
 Tiling choose_tiling(size_t bits);
 
 /* Writes 2d columns, where d = tile << levels; b is null for a square. `work` has 2d vectors. */

@@ -30,7 +30,7 @@ Tiling choose_tiling(size_t bits)
     for (size_t levels = 0;; levels++) {
         size_t radix = 52 - levels, tile = (bits + (radix << levels) - 1) / (radix << levels);
         if (tile <= MAX_TILE)
-            return (Tiling){tile, levels, radix};
+            return (Tiling){tile, levels, radix, (bits + radix - 1) / radix};
     }
 }
 

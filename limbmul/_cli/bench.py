@@ -1,0 +1,69 @@
+"""``limbmul bench``: a few products, checked and timed beside Python's int and gmpy2."""
+
+import contextlib
+import operator
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._core.backend import backend
+from .._core.conversion import from_limbs
+from .._core.entry import mul
+
+# (pairs, bits)
+_CASES = ((100_000, 256), (100_000, 1024), (10_000, 4096), (1, 12_800), (1, 128_000), (1, 1_280_000), (1, 64_000_000))
+_INT_BITS = 2_000_000  # int would need minutes for the longest product.
+_PRIME = 2**89 - 1
+
+
+def _peers() -> dict[str, Callable[[int], Any]]:
+    peers: dict[str, Callable[[int], Any]] = {"int": int}
+    with contextlib.suppress(ImportError):
+        import gmpy2
+
+        peers["gmpy2"] = gmpy2.mpz
+    return peers
+
+
+def _best_seconds(call: Callable[[], object]) -> float:
+    times: list[float] = []
+    while len(times) < 3 or sum(times) < 0.05:
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def _is_right(x: Any, y: Any, product: Any, bits: int) -> bool:
+    if bits <= _INT_BITS:
+        return bool(np.all(x * y == product))
+    return bool((x % _PRIME) * (y % _PRIME) % _PRIME == product % _PRIME)
+
+
+def bench() -> None:
+    peers = _peers()
+    random = np.random.default_rng(0)
+    print(f"back end {backend()}, one thread; seconds, and how many times faster limbmul is\n")
+    print(f"{'product':28}{'limbmul':>11}" + "".join(f"{name:>12}{'':8}" for name in peers).rstrip())
+    for pairs, bits in _CASES:
+        shape = (pairs, bits // 64) if pairs > 1 else (bits // 64,)
+        a, b = (random.integers(0, 2**64, shape, np.uint64) for _ in range(2))
+        x, y = from_limbs(a), from_limbs(b)
+        label = f"{pairs:,} pairs of {bits:,} bits" if pairs > 1 else f"one of {bits:,} bits"
+        if not _is_right(x, y, from_limbs(mul(a, b)), bits):
+            raise ArithmeticError(f"wrong result for {label}")
+
+        ours = _best_seconds(partial(mul, a, b, workers=1))
+        cells = []
+        for kind in peers.values():
+            if kind is int and bits > _INT_BITS:
+                cells.append(f"{'-':>12}{'':8}")
+                continue
+            operands = (np.fromiter(map(kind, value), object) if pairs > 1 else kind(value) for value in (x, y))
+            theirs = _best_seconds(partial(operator.mul, *operands))
+            cells.append(f"{theirs:12.7f}{theirs / ours:7.1f}x")
+        print(f"{label:28}{ours:11.7f}{''.join(cells)}".rstrip(), flush=True)
+    print("\nEvery product was checked against int, the longest by its residue.")

@@ -1,0 +1,112 @@
+"""Reading integers from files as people save them, one on each line."""
+
+import codecs
+import io
+import re
+import sys
+from collections.abc import Iterator
+from typing import BinaryIO
+
+_INTEGER = re.compile(r"[+-]?+(?:0[xX](?:_?+[0-9a-fA-F]++)++|[0-9]++(?:_[0-9]++)*+)")
+_SPACES = " \t\r\n\v\f\x1a\xa0\udca0\ufeff\u2007\u2009\u200b\u202f\u3000"  # \udca0 is a Latin-1 no-break space
+_QUOTES = ('""', "''", "\u201c\u201d", "\u2018\u2019")
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_NOT_TEXT = (
+    (b"\x1f\x8b", "is compressed; pipe it in, as in: zcat FILE | limbmul mul - B"),
+    (b"PK\x03\x04", "is a zip archive or a spreadsheet; save the column as text"),
+)
+
+# What a line that is not an integer may be, first match first.
+_CAUSES = tuple(
+    (re.compile(pattern, re.IGNORECASE), cause)
+    for pattern, cause in (
+        (r"[+-]?\d*+[.,]?\d++e[+-]?\d++", "is in scientific notation, which has lost digits; export it as text"),
+        (r"[+-]?\d*+\.\d*+", "has a decimal point, so it may be rounded or grouped; write whole digits only"),
+        (r"[+-]?\d++(?:[,.;'\s]++[+-]?\d++)++", "is ambiguous: it could be grouped digits, a fraction or several values"),
+        (r"[+-]?(?:nan|inf|infinity|n/?a|<na>|null|none|#n/a|#\w++[!?])|#++", "is a missing value"),
+        (r"(?=.*\d|.{8})[0-9a-f]{4,}+", "looks hexadecimal, but has no 0x"),
+    )
+)
+
+
+def cleaned(line: str) -> str:
+    """Without spaces, quotes and empty columns around it."""
+    text = line.strip(_SPACES).rstrip(",;" + _SPACES)
+    text = text[1:] if text.startswith('="') else text  # how spreadsheets are told to keep digits
+    while len(text) > 1 and text[0] + text[-1] in _QUOTES:
+        text = text[1:-1].strip(_SPACES)
+    return text.removeprefix("'").replace("\u2212", "-")
+
+
+def is_integer(text: str) -> bool:
+    return _INTEGER.fullmatch(text) is not None
+
+
+def known_cause(text: str) -> str | None:
+    return next((f"{_shown(text)} {cause}" for pattern, cause in _CAUSES if pattern.fullmatch(text)), None)
+
+
+def _shown(text: str) -> str:
+    return ascii(text if len(text) <= 40 else f"{text[:37]}...")
+
+
+def _cause(text: str) -> str:
+    prefix = _INTEGER.match(text)
+    position = prefix.end() if prefix else 0
+    unexpected = f"unexpected {text[position]!a} at character {position + 1}"
+    return known_cause(text) or f"{_shown(text)} is not an integer: {unexpected}"
+
+
+def _is_header(text: str) -> bool:
+    """It starts like a name. A damaged number must not be skipped as one."""
+    starts_like_a_name = text[0].isalpha() or text[0] in '#_"' or not text[0].isprintable()
+    return starts_like_a_name and any(map(str.isalpha, text)) and "\0" not in text and not known_cause(text)
+
+
+class _Rejoined(io.RawIOBase):
+    """A stream with its first bytes put back, which a pipe cannot do by seeking."""
+
+    def __init__(self, head: bytes, rest: BinaryIO) -> None:
+        self._head, self._rest = io.BytesIO(head), rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
+        data = self._head.read(len(buffer)) or self._rest.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+
+def _decoded(stream: BinaryIO, name: str) -> io.TextIOWrapper:
+    head = stream.read(4)
+    for magic, problem in _NOT_TEXT:
+        if head.startswith(magic):
+            raise ValueError(f"{name} {problem}")
+    # Without a mark, the zero bytes of ASCII characters give UTF-16 away.
+    unmarked = "utf-16-be" if head[:1] == b"\0" else "utf-16-le" if head[1:2] == b"\0" else "utf-8"
+    encoding = next((encoding for mark, encoding in _MARKS if head.startswith(mark)), unmarked)
+    errors = "surrogateescape" if encoding == "utf-8" else "replace"
+    return io.TextIOWrapper(io.BufferedReader(_Rejoined(head, stream)), encoding, errors)
+
+
+def integers_in(stream: BinaryIO, name: str) -> Iterator[tuple[int, str]]:
+    """The line number and the clean text of each integer."""
+    first = True
+    for number, line in enumerate(_decoded(stream, name), 1):
+        text = cleaned(line)
+        if is_integer(text):
+            yield number, text
+        elif not text:
+            continue
+        elif first and _is_header(text):
+            print(f"limbmul: {name}, line {number}: skipping the header {_shown(text)}", file=sys.stderr)
+        else:
+            raise ValueError(f"{name}, line {number}: {_cause(text)}")
+        first = False

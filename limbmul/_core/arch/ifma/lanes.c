@@ -1,0 +1,126 @@
+/* Arithmetic that stays in lane form: sums of products, and Montgomery multiplication. */
+#include "lanes.h"
+
+INLINE size_t vectors_in(const Tiling *tiling) { return tiling->tile << tiling->levels; }
+INLINE limb radix_mask(size_t radix) { return ((limb)1 << radix) - 1; }
+
+static void read_rows(limb *x, Rows rows, size_t n, const Tiling *tiling, limb *work)
+{
+    read_lanes((vec *)x, rows, n, tiling->radix, (vec *)work);
+    clear((vec *)x, digits_in(n, tiling->radix), vectors_in(tiling));
+}
+
+/* Turns signed columns into digits, and returns what carries out of them. */
+INLINE vec propagate(vec *digits, const vec *columns, size_t count, size_t radix)
+{
+    vec carry = {0};
+    for (size_t i = 0; i < count; i++) {
+        vec sum = columns[i] + carry;
+        digits[i] = sum & radix_mask(radix);
+        carry = signed_shift(sum, radix);
+    }
+    return carry;
+}
+
+/* Adds up the lanes of `count` small columns, as n limbs in two's complement. */
+static void write_total(limb *r, size_t n, const vec *columns, size_t count, size_t radix)
+{
+    double_limb pending = 0;
+    int64_t carry = 0;
+    for (size_t i = 0, bits = 0; n; i++) {
+        carry += i < count ? _mm512_reduce_add_epi64(RAW(columns[i])) : 0;
+        pending |= (double_limb)((limb)carry & radix_mask(radix)) << bits;
+        carry >>= radix;
+        if ((bits += radix) >= 64) {
+            *r++ = (limb)pending;
+            pending >>= 64, bits -= 64, n--;
+        }
+    }
+}
+
+static void dot(limb *r, size_t n, const limb *a, const limb *b, size_t groups, const Tiling *tiling, limb *work)
+{
+    const size_t d = vectors_in(tiling), radix = tiling->radix;
+    const vec *x = (const vec *)a, *y = (const vec *)b;
+    vec *sum = (vec *)work, *product = sum + 2 * d + 1;
+
+    /* A column of one product has fewer than `terms` halves of 52 bits, and a signed lane has room for 2047. */
+    size_t terms = 2 * tiling->tile;
+    for (size_t level = 0; level < tiling->levels; level++)
+        terms *= 3;
+    clear(sum, 0, 2 * d + 1);
+    for (size_t load = 0; groups--; x += d + 1, y += d + 1) {
+        multiply_tiled(product, x, y, *tiling, product + 2 * d);
+        __mmask8 positive = (__mmask8)equal(x[d], y[d]);
+        for (size_t i = 0; i < 2 * d; i++)
+            sum[i] = (vec)_mm512_mask_add_epi64(RAW(sum[i] - product[i]), positive, RAW(sum[i]), RAW(product[i]));
+        if ((load += terms) + terms > 2000 || !groups) {
+            sum[2 * d] += propagate(sum, sum, 2 * d, radix);
+            load = 0;
+        }
+    }
+    write_total(r, n, sum, 2 * d + 1, radix);
+}
+
+/* Column j of q m, for the digits q[first, last]. Its high halves are left in `high` for the next column. */
+INLINE vec add_column(vec low, vec *high, const vec *q, const vec *m, size_t j, size_t first, size_t last, vec spare)
+{
+    vec upper = {0};
+    low += *high << spare;
+    UNROLL for (size_t s = first; s <= last; s++) {
+        low = mul_low(low, q[s], m[j - s]);
+        upper = mul_high(upper, q[s], m[j - s]);
+    }
+    *high = upper;
+    return low;
+}
+
+enum { BLOCK_DIGITS = 6 };
+
+/* Adds the multiple q m that clears the lowest `count` <= d columns. The digits of q stay in registers. */
+INLINE void cancel_digits(vec *restrict columns, const vec *restrict m, vec inverse, size_t d, size_t radix, size_t count)
+{
+    const vec spare = splat(52 - radix);
+    vec q[BLOCK_DIGITS], high = {0}, carry = {0};
+    UNROLL for (size_t j = 0; j < count; j++) {
+        vec low = j ? add_column(columns[j], &high, q, m, j, 0, j - 1, spare) + carry : columns[0];
+        q[j] = mul_low(splat(0), low, inverse) & radix_mask(radix);
+        carry = signed_shift(mul_low(low, q[j], m[0]), radix);
+        high = mul_high(high, q[j], m[0]);
+    }
+    columns[count] += carry;
+    for (size_t j = count; j < d; j++)
+        columns[j] = add_column(columns[j], &high, q, m, j, 0, count - 1, spare);
+    UNROLL for (size_t j = 0; j < count; j++)
+        columns[d + j] = add_column(columns[d + j], &high, q, m + d, j, j + 1, count - 1, spare);
+}
+
+static void montgomery(limb *r, const limb *a, const limb *b, const limb *modulus, const Tiling *tiling, limb *work)
+{
+    const size_t d = tiling->digits, radix = tiling->radix;
+    const vec *m = (const vec *)modulus, inverse = m[vectors_in(tiling)];
+    vec *columns = (vec *)work, *low = columns;
+    multiply_tiled(columns, (const vec *)a, (const vec *)b, *tiling, columns + 2 * vectors_in(tiling));
+
+    for (; low + BLOCK_DIGITS <= columns + d; low += BLOCK_DIGITS)
+        cancel_digits(low, m, inverse, d, radix, BLOCK_DIGITS);
+    UNROLL for (size_t count = 1; count < BLOCK_DIGITS; count++)
+        if (d % BLOCK_DIGITS == count)
+            cancel_digits(low, m, inverse, d, radix, count);
+    propagate((vec *)r, columns + d, d, radix);
+    clear((vec *)r, d, vectors_in(tiling));
+}
+
+static void write_reduced(Rows rows, size_t n, const limb *number, const limb *modulus, const Tiling *tiling, limb *work)
+{
+    const size_t d = tiling->digits;
+    const vec *x = (const vec *)number, *m = (const vec *)modulus;
+    vec *columns = (vec *)work, borrow = {0};
+    for (size_t i = 0; i < d; i++)
+        borrow = signed_shift(x[i] - m[i] + borrow, 63);
+    for (size_t i = 0; i < d; i++)
+        columns[i] = x[i] - (m[i] & ~borrow);
+    write_lanes(rows, n, columns, tiling->radix, columns + d);
+}
+
+const Lanes ifma_lanes = {choose_tiling, read_rows, dot, montgomery, write_reduced};

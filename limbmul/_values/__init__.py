@@ -1,0 +1,1 @@
+"""Arithmetic on values, built on the product: BigIntArray, division, modular powers and text."""

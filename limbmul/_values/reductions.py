@@ -1,0 +1,132 @@
+"""Sums, products, matrix products and orderings along axes."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
+
+from .._core import dot as _dot
+from .._core.entry import mul
+from .._types import Array
+from .signed import Signed
+
+Axes: TypeAlias = int | tuple[int, ...] | None
+
+
+def reduce(along_rows: Callable[[Signed], Signed], values: Signed, axis: Axes, keepdims: bool) -> Signed:
+    """Apply a reduction of the rows of a matrix to any axes."""
+    everything = range(len(values.shape))
+    axes = tuple(everything) if axis is None else normalize_axis_tuple(axis, len(everything))
+    kept = [i for i in everything if i not in axes]
+    rows, columns = (math.prod(values.shape[i] for i in group) for group in (kept, axes))
+    result = along_rows(values.transpose([*kept, *axes]).reshape((rows, columns)))
+    return result.reshape([1 if i in axes else values.shape[i] for i in (everything if keepdims else kept)])
+
+
+def _sums_of_products(a: Signed, b: Signed, workers: int | None = None) -> Signed:
+    """For shapes (s, i, k) and (s, j, k)."""
+    return Signed.narrowed(*_dot.matmul(a.limbs, a.negative, b.limbs, b.negative, workers))
+
+
+def sum_rows(matrix: Signed, workers: int | None = None) -> Signed:
+    ones = Signed.scalar(1).broadcast_to((1, 1, matrix.shape[1]))
+    return _sums_of_products(matrix[None], ones, workers)[0, :, 0]
+
+
+def multiply_rows(matrix: Signed, workers: int | None = None) -> Signed:
+    """A balanced tree, each level of which is one batch."""
+    rows, count = matrix.shape
+    limbs = matrix.limbs if count else np.ones((rows, 1, 1), np.uint64)
+    while count > 1:
+        pairs, width = count // 2, limbs.shape[-1]
+        count -= pairs
+        products = np.empty((rows, count, 2 * width), np.uint64)
+        mul(limbs[:, : 2 * pairs : 2], limbs[:, 1::2], out=products[:, :pairs], workers=workers)
+        products[:, pairs:, :width], products[:, pairs:, width:] = limbs[:, 2 * pairs :], 0
+        limbs = Signed.narrowed(products).limbs
+    return Signed.with_signs(limbs[:, 0], np.logical_xor.reduce(matrix.negative, axis=1))
+
+
+def multiply_ints(ints: list[int]) -> int:
+    """Ints of like length make one tree. Then the two shortest products meet, until one is left."""
+    classes = defaultdict(list)
+    for value in ints:
+        classes[(value.bit_length() // 64).bit_length()].append(value)
+    heap = []
+    for members in classes.values():
+        few = members if len(members) < 16 else [multiply_rows(Signed.of(members, (1, -1))).item()]
+        heap += [(value.bit_length(), value) for value in few]
+    heapq.heapify(heap)
+    while len(heap) > 1:
+        product = mul(heapq.heappop(heap)[1], heapq.heappop(heap)[1])
+        heapq.heappush(heap, (product.bit_length(), product))
+    return int(heap[0][1]) if heap else 1
+
+
+def matmul(a: Signed, b: Signed) -> Signed:
+    if not (a.shape and b.shape):
+        raise ValueError("matmul takes no scalars; use * instead")
+    rows = a[None] if len(a.shape) == 1 else a
+    columns = b[None] if len(b.shape) == 1 else _with_last(b, -2)
+    _require_equal_terms(a, b, columns.shape[-1])
+    stack = np.broadcast_shapes(rows.shape[:-2], columns.shape[:-2])
+    stacked = (x.broadcast_to(stack + x.shape[-2:]).reshape((math.prod(stack), *x.shape[-2:])) for x in (rows, columns))
+    return _sums_of_products(*stacked).reshape(stack + a.shape[-2:-1] + b.shape[1:][-1:])
+
+
+def dot(a: Signed, b: Signed) -> Signed:
+    if not (a.shape and b.shape):
+        return a.times(b)
+    columns = b if len(b.shape) == 1 else _with_last(b, -2)
+    _require_equal_terms(a, b, columns.shape[-1])
+    flat = (x.reshape((1, math.prod(x.shape[:-1]), x.shape[-1])) for x in (a, columns))
+    return _sums_of_products(*flat).reshape(a.shape[:-1] + columns.shape[:-1])
+
+
+def _require_equal_terms(a: Signed, b: Signed, terms: int) -> None:
+    if a.shape[-1] != terms:
+        raise ValueError(f"shapes {a.shape} and {b.shape} are not aligned: {a.shape[-1]} terms against {terms}")
+
+
+def _with_last(values: Signed, axis: int) -> Signed:
+    axes = list(range(len(values.shape)))
+    axes.append(axes.pop(axis))
+    return values.transpose(axes)
+
+
+def _sort_keys(values: Signed) -> Array:
+    """Byte strings in the order of the values: a sign, then the limbs from the top, complemented if negative."""
+    keys = np.empty((*values.shape, values.width + 1), ">u8")
+    keys[..., 0] = ~values.negative
+    keys[..., 1:] = values.limbs[..., ::-1] ^ np.where(values.negative, ~np.uint64(0), np.uint64(0))[..., None]
+    return keys.view(f"S{8 * keys.shape[-1]}")[..., 0]
+
+
+def least_in_rows(matrix: Signed) -> Signed:
+    return _extreme_in_rows(matrix, np.argmin)
+
+
+def greatest_in_rows(matrix: Signed) -> Signed:
+    return _extreme_in_rows(matrix, np.argmax)
+
+
+def _extreme_in_rows(matrix: Signed, find: Callable[[Array, int], Array]) -> Signed:
+    if not matrix.shape[1]:
+        raise ValueError("an empty array has no minimum or maximum")
+    return matrix[np.arange(matrix.shape[0]), find(_sort_keys(matrix), 1)]
+
+
+def argsort(values: Signed, axis: int | None) -> Array:
+    return np.argsort(_sort_keys(values), axis, kind="stable")
+
+
+def sort(values: Signed, axis: int | None) -> Signed:
+    if axis is None:
+        values, axis = values.reshape((-1,)), 0
+    index: list[Array] = list(np.indices(values.shape, sparse=True))
+    index[normalize_axis_index(axis, len(index))] = argsort(values, axis)
+    return values[tuple(index)]

@@ -1,0 +1,131 @@
+"""Products and reductions of Dask arrays of limbs. It needs the extra ``dask``.
+
+The last axis holds the limbs, and is merged into one chunk if it was split. Each task runs on one thread,
+since Dask already keeps every core busy.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_tuple
+
+from . import _extras, _methods, _splitting
+from ._core import conversion, entry
+from ._core.ints import is_int
+from ._methods import MethodLike
+from ._types import Limbs
+from ._values import reductions
+from ._values.reductions import Axes
+from ._values.signed import Signed, concatenate
+
+if TYPE_CHECKING:
+    from dask.array.core import Array
+
+_da = _extras.require("dask.array", "dask")
+
+__all__ = ["mul", "prod", "sqr", "sum"]
+
+
+def mul(a: Any, b: Any, *, method: MethodLike = "auto", split: str = "auto") -> "Array":
+    """The lazy `limbmul.mul`. An operand may also be an ndarray of limbs, or a non-negative int."""
+    if is_int(a):
+        a, b = b, a
+    a = _limbs(a)
+    b = _limbs(conversion.to_limbs(b, a.dtype) if is_int(b) else b)
+    dtype = entry.mul(_sample(a), _sample(b)).dtype
+    if not math.isnan(a.size + b.size):
+        np.broadcast_shapes(a.shape[:-1], b.shape[:-1])
+    multiply = partial(entry.mul, method=_methods.checked(method), split=_splitting.checked(split), workers=1)
+    return _map_rows(multiply, (a, b), a.shape[-1] + b.shape[-1], dtype)
+
+
+def sqr(a: Any, *, method: MethodLike = "auto") -> "Array":
+    """The lazy `limbmul.sqr`."""
+    a = _limbs(a)
+    square = partial(entry.sqr, method=_methods.checked(method), workers=1)
+    return _map_rows(square, (a,), 2 * a.shape[-1], entry.sqr(_sample(a)).dtype)
+
+
+def sum(a: Any, axis: Axes = None, *, split_every: int | None = None) -> "Array":
+    """The sums along batch axes, by default all of them, with 64 more bits than `a` has."""
+    a = _limbs(a)
+    return _reduce(reductions.sum_rows, a, _batch_axes(a, axis), a.shape[-1] + 8 // a.itemsize, split_every)
+
+
+def prod(a: Any, axis: Axes = None, *, split_every: int | None = None) -> "Array":
+    """The products along batch axes, by default all of them, with as many limbs as their factors have."""
+    a = _limbs(a)
+    axes = _batch_axes(a, axis)
+    factors = math.prod(a.shape[i] for i in axes)
+    if math.isnan(factors):
+        raise ValueError("the number of factors sets the product's width; call compute_chunk_sizes() first")
+    return _reduce(reductions.multiply_rows, a, axes, max(factors * a.shape[-1], 1), split_every)
+
+
+def _sample(a: "Array") -> Limbs:
+    return np.zeros(1, a.dtype)
+
+
+def _limbs(a: Any) -> "Array":
+    if not isinstance(a, _da.Array):
+        conversion.check_limbs(a)
+        a = _da.from_array(a, chunks=("auto",) * (a.ndim - 1) + (-1,)) if a.size else _da.from_array(a, chunks=-1)
+    conversion.check_limbs(a._meta)
+    if math.isnan(a.shape[-1]):
+        raise ValueError("the number of limbs is unknown; call compute_chunk_sizes() first")
+    whole: Array = a.rechunk({a.ndim - 1: -1}) if a.numblocks[-1] > 1 else a
+    return whole
+
+
+def _batch_axes(a: "Array", axis: Axes) -> tuple[int, ...]:
+    return tuple(range(a.ndim - 1)) if axis is None else normalize_axis_tuple(axis, a.ndim - 1)
+
+
+def _map_rows(function: Callable[..., Any], operands: tuple["Array", ...], width: int, dtype: Any) -> "Array":
+    batch = tuple(range(max(x.ndim for x in operands) - 1))
+    indexed = [item for i, x in enumerate(operands) for item in (x, (*batch[len(batch) + 1 - x.ndim :], -2 - i))]
+    meta = np.empty((0,) * (len(batch) + 1), dtype)
+    result: Array = _da.blockwise(
+        function, (*batch, -1), *indexed, new_axes={-1: width}, concatenate=True, meta=meta, dtype=dtype, token="limbmul"
+    )
+    return result
+
+
+def _blocks_in(nested: Any) -> Iterator[Limbs]:
+    if isinstance(nested, list):
+        for item in nested:
+            yield from _blocks_in(item)
+    else:
+        yield nested
+
+
+def _reduce_blocks(
+    along_rows: Callable[..., Signed], blocks: Any, axis: tuple[int, ...], keepdims: bool, computing_meta: bool = False
+) -> Any:
+    """Partial results are uint64 limbs, only as wide as they need to be."""
+    if computing_meta:
+        return blocks
+    parts = [Signed(conversion.copy_of_limbs(block)) for block in _blocks_in(blocks)]
+    whole = concatenate(parts, axis[0]) if len(parts) > 1 else parts[0]
+    return np.ascontiguousarray(reductions.reduce(partial(along_rows, workers=1), whole, axis, keepdims).limbs)
+
+
+def _finish(dtype: Any, width: int, block: Limbs) -> Limbs:
+    return conversion.with_width(conversion.copy_of_limbs(block), dtype, width)
+
+
+def _reduce(
+    along_rows: Callable[..., Signed], a: "Array", axes: tuple[int, ...], width: int, split_every: int | None
+) -> "Array":
+    dtype = a.dtype.newbyteorder("=")
+    meta = np.empty((0,) * (a.ndim - len(axes)), dtype)
+    if axes:
+        step = partial(_reduce_blocks, along_rows)
+        a = _da.reduction(
+            a, step, step, axes, dtype=dtype, split_every=split_every, concatenate=False, meta=meta, name="limbmul"
+        )
+    result: Array = _da.map_blocks(partial(_finish, dtype, width), a, chunks=(*a.chunks[:-1], (width,)), meta=meta)
+    return result
