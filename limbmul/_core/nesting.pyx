@@ -59,12 +59,12 @@ cdef class Reader:
                 f"expected an integer{where(self.path)}, but got {type(value).__name__} {value!r:.40}{advice}; "
                 "pass an int"
             )
-        self.require_length(len(elements))
-        if not isinstance(elements, list):
-            if len(elements) == 0 and not self.at_bottom:
-                self.shape[len(self.path):] = elements.shape
-            elements = elements.tolist()
-        return self.read_list(elements)
+        if isinstance(elements, list) or elements.size:
+            self.require_length(len(elements), len(self.path))
+            return self.read_list(elements if isinstance(elements, list) else elements.tolist())
+        for depth, length in enumerate(elements.shape, len(self.path)):  # Lists would lose these axes.
+            self.require_length(length, depth)
+        return 0
 
     cdef int read_list(self, list elements) except -1:
         cdef size_t i = 0, count = len(elements)
@@ -90,8 +90,7 @@ cdef class Reader:
         self.at_bottom = True
         return 0
 
-    cdef int require_length(self, size_t length) except -1:
-        cdef size_t depth = len(self.path)
+    cdef int require_length(self, size_t length, size_t depth) except -1:
         if depth < <size_t>len(self.shape):
             if length != self.shape[depth]:
                 raise ValueError(

@@ -1,0 +1,115 @@
+"""Operands, oracles and child processes for the tests."""
+
+import os
+import random
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import gmpy2
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+ROOT = Path(__file__).resolve().parent.parent
+FIXTURES = ROOT / "tests" / "fixtures"
+DTYPES = (np.uint64, np.uint32)
+
+unsanitized = pytest.mark.skipif(
+    "asan" in os.environ.get("LD_PRELOAD", ""), reason="AddressSanitizer manages the address space itself"
+)
+
+
+def run_heavy(rng, bits):
+    """A number below 2**bits. Long runs of ones and zeros provoke the carries that random bits never do."""
+    kind = rng.randrange(6)
+    if kind == 0 or bits == 0:
+        return (1 << bits) - 1
+    if kind == 1:
+        return rng.getrandbits(bits)
+    if kind == 2:
+        limbs = (rng.choice((0, 1, 2**63, 2**64 - 1, 2**64 - 2)) for _ in range(bits // 64 + 1))
+        return int.from_bytes(b"".join(limb.to_bytes(8, "little") for limb in limbs), "little") % (1 << bits)
+    value, longest = 0, rng.choice((max(64, bits // 40), bits // 4 + 1, bits))
+    while bits > 0:
+        run = min(rng.randint(1, longest), bits)
+        value, bits = (value << run) + ((1 << run) - 1) * (not value & 1), bits - run
+    return value
+
+
+def full(rng, limbs):
+    """A run-heavy number of exactly this many 64-bit limbs."""
+    return run_heavy(rng, 64 * limbs) | 1 << 64 * limbs - rng.randint(1, 64)
+
+
+seeded = st.integers(0, 2**32).map(random.Random)
+
+
+def naturals(most_bits):
+    return st.builds(run_heavy, seeded, st.integers(0, most_bits))
+
+
+def integers(most_bits):
+    edges = st.builds(lambda k, d: 2 ** (64 * k) + d, st.integers(0, most_bits // 64), st.integers(-1, 1))
+    return st.builds(int.__mul__, naturals(most_bits) | edges, st.sampled_from((1, -1)))
+
+
+def limbs_of(values, width, dtype=np.uint64):
+    """Without limbmul's own conversion."""
+    values = np.array(values, object)
+    data = b"".join(value.to_bytes(width * np.dtype(dtype).itemsize, "little") for value in values.flat)
+    return np.frombuffer(data, dtype).reshape(*values.shape, width).copy()
+
+
+def ints_of(limbs):
+    if limbs.ndim > 1:
+        return [ints_of(row) for row in limbs]
+    return int.from_bytes(limbs.astype(limbs.dtype.newbyteorder("<")).tobytes(), "little")
+
+
+def random_limbs(*shape, seed=0):
+    return np.random.default_rng([seed, *shape]).integers(1, 2**64, shape, np.uint64)
+
+
+def mpz_of(limbs):
+    return gmpy2.mpz.from_bytes(limbs.tobytes(), "little")
+
+
+def python(code, *arguments, cwd="/", stdin=None, **environment):
+    """Run code in a new interpreter, or with code=None, the arguments."""
+    program = ("-c", textwrap.dedent(code)) if code else ()
+    return subprocess.run(
+        [sys.executable, *program, *arguments],
+        capture_output=True,
+        text=stdin is None,
+        input=stdin,
+        cwd=cwd,
+        env=os.environ | environment,
+        timeout=240,
+    )
+
+
+def output_of(code, **environment):
+    result = python(code, **environment)
+    assert result.returncode == 0, result.stderr
+    return result.stdout.strip()
+
+
+@st.composite
+def object_arrays(draw, shape, elements=None):
+    """The oracle for BigIntArray: Python ints, with one of a few widths for the whole array."""
+    elements = integers(draw(st.sampled_from((3, 64, 128, 256, 700)))) if elements is None else elements
+    size = int(np.prod(shape))
+    return np.array(draw(st.lists(elements, min_size=size, max_size=size)), object).reshape(shape)
+
+
+def assert_same(result, expected):
+    """A result is an int where numpy gives a scalar, and otherwise an array that is no wider than it must be."""
+    if not np.ndim(expected):
+        assert (type(result), result) == (int, expected)
+        return
+    assert (type(result).__name__, result.shape) == ("BigIntArray", expected.shape)
+    assert result.tolist() == expected.tolist()
+    assert (result < 0).tolist() == (expected < 0).tolist()
+    assert result._values.width == max(((abs(int(x)).bit_length() + 63) // 64 or 1 for x in expected.flat), default=1)

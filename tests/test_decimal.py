@@ -1,0 +1,79 @@
+import random
+
+import gmpy2
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import assert_same, integers, object_arrays, output_of
+
+import limbmul as lm
+
+
+@given(integers(200) | integers(120_000))
+def test_round_trip(backend, x):
+    assert lm.to_decimal(x) == str(x)
+    assert lm.from_decimal(str(x)) == x
+
+
+def test_around_every_power_of_ten():
+    for digits in (*range(1700), 7999, 8000, 8001, 12_800, 25_600, 25_601):
+        for x in (10**digits - 1, -(10**digits), 10**digits + 1):
+            assert lm.to_decimal(x) == str(x)
+            assert lm.from_decimal(str(x)) == x
+
+
+def test_every_group_of_eight_digits():
+    values = [x * 10_001 for x in range(10_000)]
+    assert lm.to_decimal(values).tolist() == list(map(str, values))
+
+
+@given(st.sampled_from([(0,), (3,), (4, 5)]).flatmap(lambda shape: object_arrays(shape, integers(9) | integers(9000))))
+def test_arrays(x):
+    texts = lm.to_decimal(x)
+    assert (texts.shape, texts.ravel().tolist()) == (x.shape, list(map(str, x.flat)))
+    assert_same(lm.from_decimal(texts), x)
+    assert_same(lm.array(texts.tolist()), x)
+
+
+def test_a_million_digits():
+    x = random.Random(1).getrandbits(3_400_000)
+    text = lm.to_decimal(x)
+    assert text == gmpy2.mpz(x).digits()
+    assert lm.from_decimal(f" +00{text[:9]}_{text[9:]}\n") == x
+
+
+def test_the_digit_limit_is_neither_met_nor_changed():
+    code = """
+        import sys, limbmul as lm
+        sys.set_int_max_str_digits(640)
+        assert lm.from_decimal(lm.to_decimal(10**9000)) == lm.array(["1" + "0" * 9000])[0] == 10**9000
+        print(sys.get_int_max_str_digits(), len(repr(lm.array(10**9000))))
+    """
+    assert output_of(code) == "640 50"
+
+
+@settings(max_examples=1500)
+@given(st.text("0123456789" * 2 + "_+- \t\n\x1c\xa0.,ex\0/:", max_size=7))
+def test_the_grammar_is_that_of_int(text):
+    try:
+        expected = int(text)
+    except ValueError:
+        with pytest.raises(ValueError, match=r"position \d"):
+            lm.from_decimal(text)
+    else:
+        assert lm.from_decimal(text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "position"),
+    [("12a4", 2), ("", 0), ("-", 1), ("1__0", 1), ("0x10", 1), (" 1 2", 3), ("1\u0662", 1), ("9" * 9000 + ".", 9000)],
+)
+def test_errors_give_the_position(text, position):
+    with pytest.raises(ValueError, match=rf"index 1 .* position {position}$"):
+        lm.from_decimal(["1", text])
+
+
+@pytest.mark.parametrize("text", [12, b"12", None, ["1", 2]])
+def test_only_text_is_read(text):
+    with pytest.raises(TypeError):
+        lm.from_decimal(text)

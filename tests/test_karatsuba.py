@@ -1,0 +1,72 @@
+import itertools
+import tracemalloc
+
+import numpy as np
+import pytest
+from support import ints_of, limbs_of, random_limbs
+
+import limbmul as lm
+from limbmul import lab
+
+IN_PLACE = lm.Ladder({"karatsuba_inplace": 2})
+MAX = 2**64 - 1
+
+
+@pytest.mark.parametrize("name", ["karatsuba", "karatsuba_additive", "karatsuba_inplace"])
+def test_1024_limbs_take_three_to_the_tenth_word_products(name):
+    a, b = random_limbs(2, 1024)
+    assert lab.trace(a, b, method=lm.Ladder({name: 2})).word_products == 59_049
+
+
+def test_seven_half_length_additions_in_twice_the_length_of_scratch():
+    a, b = random_limbs(2, 1000)
+    assert lab.trace(a, b, method=lm.Ladder({"karatsuba": 1000})).ops == {"additions": 7}
+    assert 1900 < lab.trace(a, b, method=lm.Ladder({"karatsuba": 2})).scratch_limbs < 2020
+
+
+def test_in_place_on_every_pattern_of_extreme_limbs(backend):
+    """These include E = -X, and the odd case's carry of a whole limb."""
+    for n, limbs in ((4, (0, 1, MAX - 1, MAX)), (5, (0, 1, MAX))):
+        rows = np.array([row for row in itertools.product(limbs, repeat=n) if row[-1]], np.uint64)
+        assert np.array_equal(lm.mul(rows[:, None], rows, method=IN_PLACE), lm.mul(rows[:, None], rows))
+
+
+# The middle sub-product has the halves of b as x and y, so b sets its E = (x1 - y1) - (x0 - y0).
+@pytest.mark.parametrize(
+    ("x0", "x1", "y0", "y1", "case"),
+    [
+        (1, 5, 1, 1, "case 1"),
+        (5, 1, 1, 1, "case 1"),
+        (0, MAX, 9, 1, "case 2"),
+        (MAX, 0, 0, 1, "case 3"),
+        (MAX, 0, 0, 9, "case 3"),
+    ],
+    ids=["E > 0", "-X < E < 0", "E >= X", "E = -X", "E < -X"],
+)
+def test_in_place_reaches_each_row_of_the_case_table(x0, x1, y0, y1, case):
+    a, b = limbs_of(7 << 192 | 3, 4), np.array([x0, x1, y0, y1], np.uint64)
+    lines = str(lab.trace(a, b, method=IN_PLACE)).splitlines()
+    assert f"2 x 2 ({case})" in next(line for line in lines if "2 x 2" in line)
+    assert ints_of(lm.mul(a, b, method=IN_PLACE)) == ints_of(a) * ints_of(b)
+
+
+@pytest.mark.parametrize(("m", "n"), [(3000, 3000), (5001, 1234)])
+def test_in_place_uses_no_scratch_and_no_heap(m, n):
+    a, b, out = random_limbs(m), random_limbs(n, seed=1), np.empty(m + n, np.uint64)
+    trace = lab.trace(a, b, method="karatsuba_inplace")
+    assert (trace.scratch_limbs, set(trace.calls)) == (0, {"karatsuba_inplace", "schoolbook"})
+    tracemalloc.start()
+    lm.mul(a, b, out=out, method="karatsuba_inplace")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 500
+    assert ints_of(out) == ints_of(a) * ints_of(b)
+
+
+def test_two_squares_makes_two_squares():
+    assert "schoolbook 20 squared, 2 times" in str(lab.trace(*random_limbs(2, 20), method="two_squares"))
+
+
+@pytest.mark.parametrize(("m", "n", "count"), [(3, 2, 5), (5, 3, 12)])
+def test_odd_even_word_products(m, n, count):
+    assert lab.trace(random_limbs(m), random_limbs(n), method="karatsuba_odd_even").word_products == count

@@ -1,0 +1,77 @@
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import DTYPES, ints_of, limbs_of, random_limbs, run_heavy, seeded
+
+import limbmul as lm
+from limbmul.primitives import add, sa, sub
+
+lengths = st.integers(0, 40)
+pytestmark = pytest.mark.parametrize("dtype", DTYPES)
+
+
+def bits_of(dtype):
+    return 8 * np.dtype(dtype).itemsize
+
+
+@given(seeded, lengths, lengths)
+def test_add_and_sub(backend, dtype, rng, m, n):
+    x, y = run_heavy(rng, bits_of(dtype) * m), run_heavy(rng, bits_of(dtype) * n)
+    for function, sign in ((add, 1), (sub, -1)):
+        limbs, carry = function(limbs_of(x, m, dtype), limbs_of(y, n, dtype))
+        assert (limbs.dtype, len(limbs), type(carry)) == (dtype, max(m, n), int)
+        assert ints_of(limbs) + (sign * carry << bits_of(dtype) * len(limbs)) == x + sign * y
+
+
+@pytest.mark.parametrize("op", [1, -1])
+def test_sa_with_every_shift(backend, dtype, op):
+    rng, bits = random.Random(op), bits_of(dtype)
+    for e in range(1 - bits, bits):
+        for m, n in [(k, k) for k in (0, 1, 2, 7, 8, 9, 17)] + [(3, 10), (10, 3), (5, 4), (4, 5)]:
+            xs, ys = ([run_heavy(rng, bits * k) for _ in range(4)] for k in (m, n))
+            limbs, carries = sa(limbs_of(xs, m, dtype), limbs_of(ys, n, dtype), e, op)
+            assert carries.dtype == dtype
+            for x, y, result, carry in zip(xs, ys, ints_of(limbs), carries.tolist(), strict=True):
+                assert result + (op * carry << bits * max(m, n)) == y + op * (x << e if e >= 0 else x >> -e)
+
+
+def test_sa_refuses_a_whole_limb_and_other_ops(dtype):
+    x = np.ones(2, dtype)
+    for e, op in ((bits_of(dtype), 1), (-bits_of(dtype), 1), (1, 0), (1, 2)):
+        with pytest.raises(ValueError, match="must be"):
+            sa(x, x, e, op)
+
+
+@given(seeded, lengths | st.just(700), lengths | st.just(500), st.integers(0, 3), st.sampled_from([1, 9, 40]))
+def test_addmul_and_submul(backend, dtype, rng, m, n, spare, rows):
+    bits, width = bits_of(dtype), m + n + spare
+    xs, zs = ([run_heavy(rng, bits * k) for _ in range(rows)] for k in (m, width))
+    y = run_heavy(rng, bits * n)
+    for function, sign in ((lm.addmul, 1), (lm.submul, -1)):
+        acc = limbs_of(zs, width, dtype)
+        carries = function(acc, limbs_of(xs, m, dtype), limbs_of(y, n, dtype)).tolist()
+        totals = [z + (sign * carry << bits * width) for z, carry in zip(ints_of(acc), carries, strict=True)]
+        assert totals == [z + sign * x * y for x, z in zip(xs, zs, strict=True)]
+
+
+def test_addmul_of_a_part_of_the_accumulator(dtype):
+    acc = random_limbs(12).astype(dtype)[::-1]
+    expected = ints_of(acc) + 5 * ints_of(acc[2:8])
+    carry = lm.addmul(acc, acc[2:8], 5)
+    assert ints_of(acc) + (carry << 12 * bits_of(dtype)) == expected
+
+
+def test_refused_accumulators(dtype):
+    a = np.ones((2, 3), dtype)
+    for acc, error, message in (
+        (np.ones((2, 5), dtype), ValueError, "wider acc"),
+        (np.ones(6, dtype), ValueError, "batch shape"),
+        (np.broadcast_to(dtype(1), (2, 6)), ValueError, "read-only"),
+        (np.ones((2, 6)), TypeError, "float64"),
+    ):
+        with pytest.raises(error, match=message):
+            lm.addmul(acc, a, a)
+        assert (acc == 1).all()

@@ -1,0 +1,177 @@
+"""Living in a process: import, threads, fork, Ctrl-C, memory limits and leaks."""
+
+import contextlib
+import gc
+import os
+import signal
+import sys
+import threading
+import tracemalloc
+
+import numpy as np
+import pytest
+from support import ROOT, output_of, python, random_limbs, unsanitized
+
+import limbmul as lm
+from limbmul import lab
+from limbmul._core import backend as backends
+from limbmul._core.job import default_workers
+
+
+@pytest.mark.parametrize("name", backends.AVAILABLE)
+def test_the_environment_picks_the_back_end(name):
+    assert output_of("import limbmul; print(limbmul.backend())", LIMBMUL_BACKEND=name) == name
+
+
+def test_an_unknown_back_end_is_a_clear_error():
+    assert "there is no back end 'gpu'; choose from portable" in python("import limbmul", LIMBMUL_BACKEND="gpu").stderr
+
+
+def test_importing_the_unbuilt_sources_says_what_to_do():
+    result = python(f"import sys; sys.path.insert(0, {str(ROOT)!r}); import limbmul")
+    assert "pip install ." in result.stderr
+
+
+def test_import_loads_neither_schemes_nor_extras():
+    loaded = output_of("import sys, limbmul; print(*sys.modules)").split()
+    assert not {"limbmul._toom.scheme", "limbmul._values", "limbmul.lab", "gmpy2", "matplotlib", "dask"} & set(loaded)
+
+
+def test_default_workers(monkeypatch):
+    monkeypatch.delenv("LIMBMUL_NUM_THREADS", raising=False)
+    monkeypatch.setenv("OMP_NUM_THREADS", "junk")
+    assert 1 <= default_workers() <= os.cpu_count()
+    monkeypatch.setenv("OMP_NUM_THREADS", "5,2")
+    assert default_workers() == 5
+    monkeypatch.setenv("LIMBMUL_NUM_THREADS", "3")
+    assert default_workers() == 3
+    monkeypatch.setenv("LIMBMUL_NUM_THREADS", "0")
+    with pytest.raises(ValueError, match="LIMBMUL_NUM_THREADS"):
+        lm.sqr(random_limbs(100_000))
+
+
+def test_many_threads_with_small_stacks_on_first_use():
+    assert "ok" in output_of("""
+        import threading, limbmul as lm
+        from concurrent.futures import ThreadPoolExecutor
+        threading.stack_size(128 * 1024)
+        x, y = 3**200_000, 7**40_000
+        def right(i):
+            method, split = lm.methods()[i % len(lm.methods())], lm.splits()[i % 5]
+            return lm.mul(x, y, method=method, split=split, workers=2) == product == lm.divmod(product * y, y)[0]
+        product = x * y
+        with ThreadPoolExecutor(16) as pool:
+            assert all(pool.map(right, range(64)))
+        print("ok")
+    """)
+
+
+def test_fork_after_a_threaded_call():
+    assert "ok" in output_of("""
+        import os, numpy as np, limbmul as lm
+        a = np.arange(200_000, dtype=np.uint64)
+        expected = lm.sqr(a, workers=2)
+        if os.fork() == 0:
+            os._exit(0 if np.array_equal(lm.sqr(a, workers=2), expected) else 1)
+        assert os.wait()[1] == 0
+        print("ok")
+    """)
+
+
+HUGE = 2 ** (64 * 3_000_000) // 7
+SLOW_CALLS = {
+    **{
+        name: lambda name=name: lm.mul(HUGE, HUGE - 1, method=lm.Ladder({name: 40}))
+        for name in ("schoolbook", "karatsuba", "karatsuba_inplace", "karatsuba_odd_even", "toom3")
+    },
+    "schonhage_strassen": lambda: lm.sqr(HUGE, method="schonhage_strassen"),
+    "ntt": lambda: lm.sqr(np.ones(20_000_000, np.uint64), workers=2),
+    "batch": lambda: lm.mul(random_limbs(4, 500_000), HUGE, method="schoolbook", workers=2),
+    "trace": lambda: lab.trace(HUGE, method=lm.Ladder({"karatsuba": 2})),
+    "powmod": lambda: lm.powmod([3] * 16, HUGE, 2**2048 - 1, workers=2),
+    "matmul": lambda: np.matmul(*[lm.BigIntArray.from_limbs(random_limbs(300, 300, 30))] * 2),
+    "to_decimal": lambda: lm.to_decimal(HUGE),
+}
+
+
+@pytest.mark.parametrize("name", SLOW_CALLS)
+def test_a_signal_ends_a_long_call_and_frees_its_memory(name):
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    tracemalloc.start()
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.1)
+        with pytest.raises(KeyboardInterrupt):
+            SLOW_CALLS[name]()
+        gc.collect()
+        assert tracemalloc.get_traced_memory()[0] < 1_000_000
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+        tracemalloc.stop()
+    assert lm.mul(6, 7) == 42
+
+
+def test_the_gil_is_released():
+    """Only another Python thread can send the signal that ends this product, which would take hours."""
+    timer = threading.Timer(0.05, signal.pthread_kill, (threading.get_ident(), signal.SIGINT))
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        lm.sqr(HUGE, method="schoolbook")
+    signal.signal(signal.SIGINT, previous)
+    timer.join()
+
+
+@unsanitized
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and RLIMIT_AS")
+def test_a_failed_allocation_is_a_memory_error_before_out_is_touched():
+    assert "ok" in output_of("""
+        import resource, numpy as np, limbmul as lm
+        a, out, x = np.ones(8_000_000, np.uint64), np.full(16_000_000, 7, np.uint64), 2**(64 * 8_000_000) - 1
+        calls = [lambda m=m: lm.sqr(a, out=out, method=m) for m in lm.methods() if m not in ("schoolbook", "karatsuba_inplace")]
+        calls += [lambda: lm.mul(x, x), lambda: lm.divmod(x, x >> 64 * 4_000_000), lambda: lm.to_decimal(x)]
+        lm.divmod(5, 3), [lm.mul(3, 4, method=m) for m in lm.methods()]
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + 2**22, -1))
+        for call in calls:
+            try:
+                call()
+            except MemoryError:
+                continue
+            raise AssertionError
+        assert out.min() == out.max() == 7
+        assert lm.sqr(2**(64 * 30_000) - 1, workers=2) == 2**(128 * 30_000) - 2**(64 * 30_000 + 1) + 1
+        print("ok")
+    """)
+
+
+def test_calls_leak_neither_memory_nor_references():
+    a, big, x, values = random_limbs(9, 5), random_limbs(400), 3**500, lm.array([3**90, -5])
+    out, text = np.empty((9, 10), np.uint64), "1" * 30
+    calls = [
+        lambda: lm.mul(a, a[0], out=out),
+        lambda: lm.mul(big, x, split="odd_even"),
+        lambda: lm.mul(x, -x, method="toom3"),
+        lambda: lm.from_limbs(lm.to_limbs([x, [x][0]])),
+        lambda: lm.addmul(out, a, a),
+        lambda: (values * x + values) @ values,
+        lambda: lm.powmod(values, 5, x),
+        lambda: lm.to_decimal(lm.from_decimal(text)),
+        lambda: lm.mul(a, a[:2]),
+        lambda: lm.mul(a, x, method=text),
+        lambda: lm.to_limbs([x, None]),
+        lambda: lm.divmod(x, 0),
+    ]
+
+    def run(times):
+        for call in calls * times:
+            with contextlib.suppress(TypeError, ValueError, ZeroDivisionError):
+                call()
+        gc.collect()
+        return tracemalloc.get_traced_memory()[0], [sys.getrefcount(y) for y in (a, big, x, values, out, text, a.dtype)]
+
+    tracemalloc.start()
+    (before, references), (after, later_references) = run(1000), run(2000)
+    tracemalloc.stop()
+    assert after - before < 8000
+    assert later_references == references

@@ -1,0 +1,94 @@
+"""Sanitizers cannot see into assembly or masked vector accesses, but the MMU can."""
+
+import ctypes
+import mmap
+
+import numpy as np
+import pytest
+from support import ints_of, random_limbs
+
+import limbmul as lm
+from limbmul._core import division, dot, modular, probe
+
+PAGES = 256
+
+
+class Fence:
+    """Memory between two unmapped pages."""
+
+    def __init__(self, at_end):
+        whole = np.frombuffer(mmap.mmap(-1, (PAGES + 2) * mmap.PAGESIZE), np.uint8)
+        mprotect = ctypes.CDLL(None).mprotect
+        for page in (0, PAGES + 1):
+            address = ctypes.c_void_p(whole.ctypes.data + page * mmap.PAGESIZE)
+            assert mprotect(address, ctypes.c_size_t(mmap.PAGESIZE), 0) == 0
+        self.limbs, self.at_end = whole[mmap.PAGESIZE : -mmap.PAGESIZE].view(np.uint64), at_end
+
+    def hold(self, *shape, seed=0):
+        size = int(np.prod(shape))
+        array = (self.limbs[len(self.limbs) - size :] if self.at_end else self.limbs[:size]).reshape(shape)
+        array[...] = random_limbs(*shape, seed=seed)
+        return array
+
+
+@pytest.fixture(params=[True, False], ids=["end", "start"])
+def fences(request):
+    return [Fence(request.param) for _ in range(4)]
+
+
+def check(fences, method, m, n):
+    a, b = fences[0].hold(m), fences[1].hold(n, seed=1)
+    compiled = probe.compiled(method, "auto", m, n)
+    for other in (b, None) if m == n else (b,):
+        product, scratch = fences[2].hold(m + n), fences[3].hold(probe.scratch_limbs(compiled, m, n, other is None))
+        probe.multiply_in(compiled, scratch, product, a, other)
+        assert ints_of(product) == ints_of(a) * ints_of(a if other is None else b)
+
+
+def test_base_cases(backend, fences):
+    for n in (*range(1, 42), 207, 208, 209):
+        for m in range(n, n + 14):
+            check(fences, "schoolbook", m, n)
+
+
+@pytest.mark.parametrize("method", lm.methods())
+def test_methods(backend, fences, method):
+    for m, n in ((9, 9), (40, 33), (64, 64), (301, 301), (1000, 130)):
+        check(fences, method, m, n)
+
+
+def test_transforms_in_strips(backend, fences):
+    for m, n in ((10_003, 10_003), (20_000, 301)):
+        check(fences, "ntt", m, n)
+
+
+def test_batches(backend, fences):
+    for m, n in [(n, n) for n in range(1, 35)] + [(8, 3), (21, 5), (100, 41), (240, 240)]:
+        for rows in (8, 11):
+            a, b, out = fences[0].hold(rows, m), fences[1].hold(rows, n, seed=1), fences[2].hold(rows, m + n)
+            assert np.array_equal(lm.mul(a, b, out=out), lm.mul(a, b, method="schoolbook"))
+
+
+def test_linear_passes(backend, fences):
+    for n in range(1, 35):
+        x, y, acc = fences[0].hold(n), fences[1].hold(n, seed=1), fences[2].hold(2 * n)
+        for e, op in ((0, 1), (0, -1), (5, 1), (5, -1), (-5, 1), (-5, -1)):
+            assert np.array_equal(lm.primitives.sa(x, y, e, op)[0], lm.primitives.sa(x.copy(), y.copy(), e, op)[0])
+        for accumulate in (lm.addmul, lm.submul):
+            accumulate(acc, x, y)
+        assert np.array_equal(acc, random_limbs(2 * n))
+        assert ints_of(division.schoolbook(acc, x, n + 1, 1)[1]) == ints_of(acc) % ints_of(x)
+        assert lm.from_limbs(x) == ints_of(x)
+
+
+def test_lane_form(backend, fences):
+    for n in (1, 3, 4, 9, 17, 33):
+        for rows in (8, 11):
+            a, b, m = fences[0].hold(rows, n), fences[1].hold(rows, n, seed=1), fences[2].hold(n, seed=2)
+            m[0] |= np.uint64(1)
+            pairs, modulus = list(zip(ints_of(a), ints_of(b), strict=True)), ints_of(m)
+            signs = np.zeros((1, 1, rows), bool)
+            total = dot.matmul(a[None, None], signs, b[None, None], signs, 1)[0]
+            assert ints_of(total[0, 0, 0]) == sum(x * y for x, y in pairs)
+            residues = modular.run(False, a, b, m, True, lambda k, m=modulus: lm.to_limbs(2**k % m), 1)
+            assert ints_of(residues) == [x * y % modulus for x, y in pairs]
