@@ -11,11 +11,12 @@ from libc.stdint cimport int64_t
 
 from limbmul._core.context cimport Context
 from limbmul._core.dispatch cimport MAX_CHAIN, Method
-from limbmul._core.job cimport Job, allocate, begin, finish, interrupted, release, settle_workers, spread
+from limbmul._core.job cimport POLL_LIMBS, Job, begin, finish, interrupted, settle_workers, spread
 from limbmul._core.kernels cimport (
-    LANE_LIMBS, LANE_ROWS, Kernels, Products, Rows, Tiling, lane_form_limbs, lane_work_limbs, limb, row_at, rows_from
+    LANE_LIMBS, LANE_ROWS, SMALL_LIMBS, Kernels, Products, Rows, Tiling, lane_form_limbs, lane_work_limbs, limb, row_at, rows_from
 )
 from limbmul._core.limbs cimport ceil_div, clear, negate, round_up, whole_group
+from limbmul._core.memory cimport allocate, release
 from limbmul._core.methods cimport automatic
 from limbmul._core.products cimport Multiplier, multiplier_for, multiply_rows, product_nanoseconds
 from limbmul._core.rows cimport flag_at
@@ -67,18 +68,21 @@ cdef inline size_t line_limbs(const Work *work) noexcept nogil:
 
 
 cdef void read_line(
-    const Work *work, limb *out, const Matrices *x, size_t layer, size_t index, size_t term, size_t count, limb *scratch
+    const Work *work, limb *out, const Matrices *x, size_t layer, size_t index, size_t term, size_t count, limb *room
 ) noexcept nogil:
     cdef Rows rows = line(x.limbs, x.limb_strides, layer, index, term)
     cdef Rows signs = line(x.signs, x.sign_strides, layer, index, term), group
-    cdef size_t start = 0, lane
+    cdef size_t size = lane_form_limbs(work.tiling), start = 0, lane
     while start < count:
-        group = whole_group(rows_from(rows, start), count - start, x.width, scratch + lane_work_limbs(work.tiling))
-        work.job.kernels.lanes.read(out, group, x.width, &work.tiling, scratch)
-        out += lane_form_limbs(work.tiling)
-        for lane in range(<size_t>LANE_ROWS):
-            out[lane] = flag_at(signs, start + lane)[0] if start + lane < count else 0
-        out += LANE_ROWS
+        group = whole_group(rows_from(rows, start), count - start, x.width, room)
+        work.job.kernels.lanes.read(out, group, x.width, &work.tiling)
+        if start + LANE_ROWS <= count:
+            for lane in range(<size_t>LANE_ROWS):
+                out[size + lane] = flag_at(signs, start + lane)[0]
+        else:
+            for lane in range(<size_t>LANE_ROWS):
+                out[size + lane] = start + lane < count and flag_at(signs, start + lane)[0]
+        out += size + LANE_ROWS
         start += LANE_ROWS
 
 
@@ -102,33 +106,42 @@ cdef void add_in_lanes(const Work *work, const Tile *tile, size_t term, size_t c
             k.add(result, result, total, work.width)
 
 
-cdef void add_by_rows(const Work *work, const Tile *tile, size_t term, size_t count, limb *memory) noexcept nogil:
+cdef void add_terms(const Work *work, limb *sums, Products p, Rows a_signs, Rows b_signs, limb *memory) noexcept nogil:
     """A product's sign picks one of two sums, which needs no branch."""
     cdef const Kernels *k = work.job.kernels
-    cdef const Matrices *a = &work.a
-    cdef const Matrices *b = &work.b
-    cdef size_t width = work.width, i, j, t
+    cdef size_t width = work.width, t
+    cdef limb *total
+    if p.n > SMALL_LIMBS:
+        multiply_rows(&work.multiplier, &p, memory)
+    for t in range(p.count):
+        total = sums + (flag_at(a_signs, t)[0] ^ flag_at(b_signs, t)[0]) * width
+        if p.n > SMALL_LIMBS:
+            total[width - 1] += k.add(total, total, row_at(p.r, t), width - 1)
+        else:
+            total[width - 1] += k.addmul(total, row_at(p.a, t), p.m, row_at(p.b, t), p.n)
+
+
+cdef void add_by_rows(const Work *work, const Tile *tile, size_t term, size_t count, limb *memory) noexcept nogil:
+    cdef const Kernels *k = work.job.kernels
+    cdef size_t width = work.width, i, j
     cdef limb *sums = memory + work.multiplier.capacity
     cdef limb *result
-    cdef Rows a_signs, b_signs
-    cdef Products p = Products(Rows(<char *>(sums + 2 * width), 8 * width), Rows(NULL, 0), Rows(NULL, 0), 0, 0, count, False)
-    p.m, p.n = work.multiplier.m, work.multiplier.n
-    for i in range(tile.rows):
-        for j in range(tile.columns):
-            if width > LANE_ROWS * LANE_ROWS and interrupted(work.job):
+    cdef Rows waiting = Rows(<char *>(sums + 2 * width), 8 * width), a, b
+    for i in range(tile.first_row, tile.first_row + tile.rows):
+        for j in range(tile.first_column, tile.first_column + tile.columns):
+            if width >= POLL_LIMBS and interrupted(work.job):
                 return
-            p.a = line(a.limbs, a.limb_strides, tile.layer, tile.first_row + i, term)
-            p.b = line(b.limbs, b.limb_strides, tile.layer, tile.first_column + j, term)
-            if a.width < b.width:
-                p.a, p.b = p.b, p.a
-            multiply_rows(&work.multiplier, &p, memory)
-            a_signs = line(a.signs, a.sign_strides, tile.layer, tile.first_row + i, term)
-            b_signs = line(b.signs, b.sign_strides, tile.layer, tile.first_column + j, term)
+            a = line(work.a.limbs, work.a.limb_strides, tile.layer, i, term)
+            b = line(work.b.limbs, work.b.limb_strides, tile.layer, j, term)
+            if work.a.width < work.b.width:
+                a, b = b, a
             clear(sums, 2 * width)
-            for t in range(count):
-                result = sums + (flag_at(a_signs, t)[0] ^ flag_at(b_signs, t)[0]) * width
-                result[width - 1] += k.add(result, result, row_at(p.r, t), width - 1)
-            result = work.results + result_index(work, tile, i, j) * width
+            add_terms(
+                work, sums, Products(waiting, a, b, work.multiplier.m, work.multiplier.n, count, False),
+                line(work.a.signs, work.a.sign_strides, tile.layer, i, term),
+                line(work.b.signs, work.b.sign_strides, tile.layer, j, term), memory,
+            )
+            result = work.results + result_index(work, tile, i - tile.first_row, j - tile.first_column) * width
             k.add(result, result, sums, width)
             k.sub(result, result, sums + width, width)
 
@@ -176,7 +189,7 @@ cdef void choose_kernel(Work *work, const Context *context) noexcept:
         work.tiling = context.kernels.lanes.tiling(64 * m)
         groups = TILE_LIMBS // (lines * (lane_form_limbs(work.tiling) + LANE_ROWS))
         work.run = LANE_ROWS * min(groups or 1, <size_t>32, ceil_div(work.terms, LANE_ROWS))
-        work.worker_limbs = lines * line_limbs(work) + lane_work_limbs(work.tiling) + LANE_ROWS * m
+        work.worker_limbs = lines * line_limbs(work) + lane_work_limbs(work.tiling) + work.width
     else:
         work.run = max(WAITING_LIMBS // work.width // LANE_ROWS * LANE_ROWS, <size_t>(LANE_ROWS if m <= LANE_LIMBS else 1))
         work.multiplier = multiplier_for(context, True, m, n, False, work.run, False)

@@ -5,9 +5,10 @@ from cpython.long cimport PyLong_Check
 
 from limbmul._core.conversion cimport limb_operands
 from limbmul._core.ints cimport as_int, is_negative, limbs_in, make_int, read_int
-from limbmul._core.job cimport Job, allocate, begin, release
+from limbmul._core.job cimport Job, begin
 from limbmul._core.kernels cimport limb
 from limbmul._core.limbs cimport ceil_div, trimmed
+from limbmul._core.memory cimport allocate, release
 from limbmul._core.methods cimport is_auto, resolve_split
 from limbmul._core.products cimport multiply_arrays, multiply_pair
 from limbmul._core.rows cimport checked_limbs, items_in

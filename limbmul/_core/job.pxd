@@ -1,6 +1,6 @@
 from cpython.object cimport PyObject
 
-from limbmul._core.kernels cimport Kernels, limb
+from limbmul._core.kernels cimport Kernels
 
 
 cdef extern from "<pthread.h>" nogil:
@@ -23,9 +23,6 @@ ctypedef void (*Task)(void *argument, size_t index, size_t worker) noexcept nogi
 cdef int begin(Job *job, object workers) except -1
 cdef int settle_workers(Job *job, double nanoseconds) except -1
 cdef int finish(const Job *job) except -1
-
-cdef limb *allocate(size_t limbs) except? NULL
-cdef void release(limb *memory) noexcept
 
 cdef bint interrupted(Job *job) noexcept nogil
 cdef void spread(Job *job, size_t workers, Task task, void *argument, size_t count) noexcept nogil

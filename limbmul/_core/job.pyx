@@ -1,11 +1,8 @@
-"""What one call needs from the process: memory, threads, and a watch for Ctrl-C."""
+"""What one call needs from the process: threads, and a watch for Ctrl-C."""
 
 import os
 
 from cpython.number cimport PyNumber_Index
-from libc.stdint cimport uintptr_t
-from libc.stdlib cimport free
-from posix.stdlib cimport posix_memalign
 from posix.time cimport CLOCK_MONOTONIC, CLOCK_REALTIME, clock_gettime, timespec
 
 from limbmul._core cimport backend
@@ -32,17 +29,10 @@ cdef extern from "<pthread.h>" nogil:
 
 cdef extern from * nogil:
     """
-    #include <sys/mman.h>
-    #ifdef MADV_HUGEPAGE
-    #define advise_huge_pages(start, bytes) madvise(start, bytes, MADV_HUGEPAGE)
-    #else
-    #define advise_huge_pages(start, bytes) ((void)0)
-    #endif
     #define atomic_get(at) __atomic_load_n(at, __ATOMIC_RELAXED)
     #define atomic_set(at) __atomic_store_n(at, 1, __ATOMIC_RELAXED)
     #define atomic_next(at) __atomic_fetch_add(at, 1, __ATOMIC_RELAXED)
     """
-    void advise_huge_pages(void *start, size_t size)
     int atomic_get(const int *at)
     void atomic_set(int *at)
     size_t atomic_next(size_t *at)
@@ -50,17 +40,12 @@ cdef extern from * nogil:
 
 cdef extern from "Python.h":
     int run_signal_handlers "PyErr_CheckSignals" () noexcept
-    int PyTraceMalloc_Track(unsigned domain, uintptr_t memory, size_t size) noexcept
-    int PyTraceMalloc_Untrack(unsigned domain, uintptr_t memory) noexcept
 
 
 cdef enum:
     MAX_WORKERS = 256
     WORKER_NANOSECONDS = 150_000  # A thread must get this much work to repay its start.
     POLL_NANOSECONDS = 100_000_000
-    TRACEMALLOC_DOMAIN = 0x6c696d62
-    PAGE = 4096
-    HUGE_PAGE = 1 << 21
 
 
 cdef int begin(Job *job, object workers) except -1:
@@ -112,27 +97,6 @@ def default_workers():
 cdef int finish(const Job *job) except -1:
     """Raise the exception that cancelled the job, if one did."""
     return -1 if job.cancelled else 0
-
-
-cdef limb *allocate(size_t limbs) except? NULL:
-    """Memory aligned for any vector, which tracemalloc sees. No limbs are a null pointer."""
-    cdef void *memory = NULL
-    cdef size_t size = limbs * sizeof(limb), skipped
-    if limbs == 0:
-        return NULL
-    if limbs >> 56 or posix_memalign(&memory, 64, size):
-        raise MemoryError(f"cannot allocate {limbs / 2.0**17:,.0f} MiB of working memory")
-    if size >= 2 * HUGE_PAGE:
-        skipped = -<uintptr_t>memory % PAGE
-        advise_huge_pages(<char *>memory + skipped, size - skipped)
-    PyTraceMalloc_Track(TRACEMALLOC_DOMAIN, <uintptr_t>memory, size)
-    return <limb *>memory
-
-
-cdef void release(limb *memory) noexcept:
-    if memory:
-        PyTraceMalloc_Untrack(TRACEMALLOC_DOMAIN, <uintptr_t>memory)
-        free(memory)
 
 
 cdef double now() noexcept nogil:

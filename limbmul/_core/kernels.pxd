@@ -54,7 +54,7 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct Lanes:
         Tiling (*tiling)(size_t bits) noexcept nogil
-        void (*read)(limb *, Rows, size_t, const Tiling *, limb *) noexcept nogil
+        void (*read)(limb *, Rows, size_t, const Tiling *) noexcept nogil
         void (*dot)(limb *, size_t, const limb *, const limb *, size_t, const Tiling *, limb *) noexcept nogil
         void (*montgomery)(limb *, const limb *, const limb *, const limb *, const Tiling *, limb *) noexcept nogil
         void (*write_reduced)(Rows, size_t, const limb *, const limb *, const Tiling *, limb *) noexcept nogil
@@ -72,6 +72,7 @@ cdef extern from "kernels.h" nogil:
         void (*mul)(limb *r, const limb *a, size_t m, const limb *b, size_t n) noexcept nogil
         void (*sqr)(limb *r, const limb *a, size_t n) noexcept nogil
         void (*mul_small)(const Products *products) noexcept nogil
+        limb (*addmul)(limb *r, const limb *a, size_t m, const limb *b, size_t n) noexcept nogil
         void (*mul_lanes)(const Products *products, limb *scratch) noexcept nogil
         size_t (*lanes_scratch)(size_t m, size_t n) noexcept nogil
         const Lanes *lanes

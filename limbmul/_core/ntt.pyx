@@ -19,7 +19,8 @@ from limbmul._core.recorder cimport TRANSFORMS, count
 cdef enum:
     ALIGNMENT_LIMBS = 8
     THREAD_LIMBS = 1 << 15  # of residues for each thread, to repay starting it for ten passes
-    MAX_RUNS = 256  # into which the passes over strips and the recombination are cut
+    RUN_LIMBS = 1 << 18  # of residues in a run of strips, between two looks for Ctrl-C
+    MAX_RUNS = 256  # of rows, in the recombination
 
 cdef struct Limits:
     const Transform *transform
@@ -49,7 +50,7 @@ cdef inline size_t strips(const Matrix *matrix) noexcept nogil:
 
 cdef inline size_t strip_runs(const Convolution *c) noexcept nogil:
     """Each strip prefetches the next, so a thread takes several in a row."""
-    return min(strips(&c.layout.matrix), max(<size_t>MAX_RUNS * c.layout.residue_limbs >> 26, 4 * c.workers))
+    return min(strips(&c.layout.matrix), max(c.layout.residue_limbs // RUN_LIMBS, 4 * c.workers))
 
 
 cdef void forward_columns(void *argument, size_t index, size_t worker) noexcept nogil:
@@ -127,7 +128,7 @@ cdef void convolve_in_place(Convolution *c) noexcept nogil:
         if c.kind == ROWS_MULTIPLY:
             c.factor[prime] = c.residues[prime] + c.layout.residue_limbs
             c.transform.forward_strip(matrix, prime, c.factor[prime], c.b, c.n, 0, NULL)
-        c.transform.convolve_rows(matrix, prime, c.kind, c.residues[prime], c.factor[prime], 0, matrix.rows, NULL)
+        c.transform.convolve_rows(matrix, prime, c.kind, c.residues[prime], c.factor[prime], 0, matrix.rows, c.work)
         if c.kind != ROWS_PREPARE:
             c.transform.inverse_strip(matrix, prime, c.residues[prime], 0, NULL)
     if c.kind != ROWS_PREPARE:
@@ -227,9 +228,10 @@ cdef void multiply_chunks(Convolution *c, limb *r, const limb *a, size_t m, limb
         add(c.context.kernels, r + start, r + start, m + c.n - start, segments.scratch + i * segments.need, c.n)
 
 
-cdef Layout choose_layout(const Step *step, size_t m, size_t n, bint whole) noexcept nogil:
+cdef Layout choose_layout(const Step *step, const Context *context, size_t m, size_t n, bint whole) noexcept nogil:
     cdef const Limits *limits = <const Limits *>step.data
-    return (layout_for if whole else cheapest_layout)(limits.transform.lanes, m, n, digit_bits_for(n, limits.widest))
+    cdef unsigned bits = digit_bits_for(n, limits.widest)
+    return (layout_for if whole else cheapest_layout)(limits.transform.lanes, m, n, bits, context.job.workers > 1)
 
 
 cdef void run(
@@ -238,7 +240,7 @@ cdef void run(
 ) noexcept nogil:
     cdef Convolution c
     cdef size_t prime
-    set_up(&c, step, context, choose_layout(step, m, n, m < 2 * n), b, n)
+    set_up(&c, step, context, choose_layout(step, context, m, n, m < 2 * n), b, n)
     if c.layout.chunk < m:
         multiply_chunks(&c, r, a, m, scratch)
         return
@@ -249,7 +251,7 @@ cdef void run(
 
 
 cdef size_t scratch_need(const Step *step, const Context *context, size_t m, size_t n, bint square) noexcept nogil:
-    cdef Layout layout = choose_layout(step, m, n, m < 2 * n)
+    cdef Layout layout = choose_layout(step, context, m, n, m < 2 * n)
     cdef Segments segments
     if layout.chunk == m:
         return areas_need(context, &layout, NTT_PRIMES + (not square))
@@ -260,7 +262,7 @@ cdef size_t scratch_need(const Step *step, const Context *context, size_t m, siz
 cdef void run_shared(const Step *step, const Context *context, const Products *p, limb *scratch) noexcept nogil:
     cdef Convolution c
     cdef size_t i
-    set_up(&c, step, context, choose_layout(step, p.m, p.n, True), row_at(p.b, 0), p.n)
+    set_up(&c, step, context, choose_layout(step, context, p.m, p.n, True), row_at(p.b, 0), p.n)
     use_areas(&c, prepare(&c, scratch), NTT_PRIMES)
     for i in range(p.count):
         if interrupted(context.job):
@@ -269,9 +271,9 @@ cdef void run_shared(const Step *step, const Context *context, const Products *p
 
 
 cdef size_t need_shared(const Step *step, const Context *context, size_t m, size_t n) noexcept nogil:
-    cdef Layout layout = choose_layout(step, m, n, True)
+    cdef Layout layout = choose_layout(step, context, m, n, True)
     # A row that goes in chunks already shares b among them.
-    return areas_need(context, &layout, 2 * NTT_PRIMES) if choose_layout(step, m, n, False).chunk == m else 0
+    return areas_need(context, &layout, 2 * NTT_PRIMES) if choose_layout(step, context, m, n, False).chunk == m else 0
 
 
 cdef size_t fit(const Step *step, size_t m, size_t n, bint square, bint recursive) noexcept nogil:

@@ -3,12 +3,15 @@
 from limbmul._core.kernels cimport NTT_MAX_SIDE, NTT_PRIME_BITS, NTT_PRIMES, check, leading_zeros
 from limbmul._core.limbs cimport ceil_div, round_up
 
-import os
-cdef size_t IN_PLACE_LIMBS = int(os.environ.get("T1", 1 << 15))
-cdef size_t STRIP_LIMBS = int(os.environ.get("T2", 64))
-cdef size_t ROW_LIMBS = int(os.environ.get("T3", 1 << 14))
-cdef size_t FEWEST_ROWS = int(os.environ.get("T4", 32))
-cdef size_t COLUMN_LIMBS = int(os.environ.get("T5", 1 << 16))
+
+# Sizes are those of one operand's residues modulo one prime.
+cdef enum:
+    IN_PLACE_LIMBS = 1 << 18  # While they stay in cache, copying strips out and back costs more than it saves.
+    THREADED_IN_PLACE_LIMBS = 1 << 16  # Only strips can be shared among threads.
+    FEWEST_ROWS = 32  # of the padded matrix, so that one more row adds at most 1/16
+    ROW_LIMBS = 1 << 14  # Two rows and their twiddles fit the second-level cache,
+    COLUMN_LIMBS = 1 << 16  # and so does a whole strip.
+    STRIP_LIMBS = 128  # of each row
 
 
 cdef size_t most_digits(unsigned bits) noexcept nogil:
@@ -37,7 +40,7 @@ cdef inline size_t levels_for(size_t count) noexcept nogil:
     return 64 - leading_zeros(count - 1) if count > 1 else 0
 
 
-cdef Layout layout_for(size_t lanes, size_t m, size_t n, unsigned bits) noexcept nogil:
+cdef Layout layout_for(size_t lanes, size_t m, size_t n, unsigned bits, bint threaded) noexcept nogil:
     """For one transform of the whole product. A row is a small part of it, so little is wasted."""
     cdef Layout layout
     cdef Matrix *matrix = &layout.matrix
@@ -51,13 +54,15 @@ cdef Layout layout_for(size_t lanes, size_t m, size_t n, unsigned bits) noexcept
     matrix.height = <size_t>1 << levels_for(matrix.rows)
     check(matrix.height <= NTT_MAX_SIDE)
 
-    if vectors * lanes <= IN_PLACE_LIMBS:
+    if vectors * lanes <= <size_t>(THREADED_IN_PLACE_LIMBS if threaded else IN_PLACE_LIMBS):
         matrix.strip = matrix.stride = matrix.width
         layout.work_limbs = (matrix.height - matrix.rows) * matrix.width * lanes
     else:
-        matrix.strip = max(min(STRIP_LIMBS, COLUMN_LIMBS // matrix.height), <size_t>16) // lanes
+        matrix.strip = max(min(<size_t>STRIP_LIMBS, COLUMN_LIMBS // matrix.height), <size_t>16) // lanes
         matrix.stride = matrix.width + matrix.strip  # A power of two would crowd a strip into few cache sets.
-        layout.work_limbs = max(matrix.height * matrix.strip * lanes, round_up(4 * matrix.width + 8, 8))
+        layout.work_limbs = matrix.height * matrix.strip * lanes
+    if matrix.rows * matrix.width > NTT_MAX_SIDE:
+        layout.work_limbs = max(layout.work_limbs, 4 * matrix.width + 8)
     layout.lanes, layout.chunk, layout.residue_limbs = lanes, m, matrix.rows * matrix.stride * lanes
     return layout
 
@@ -67,7 +72,7 @@ cdef inline double transform_cost(size_t digits) noexcept nogil:
     return digits * (levels_for(digits) + 3.0)
 
 
-cdef Layout cheapest_layout(size_t lanes, size_t m, size_t n, unsigned bits) noexcept nogil:
+cdef Layout cheapest_layout(size_t lanes, size_t m, size_t n, unsigned bits, bint threaded) noexcept nogil:
     """One product takes three transforms. In chunks it takes one for b, and two short ones for each chunk."""
     cdef size_t short = digits_in(n, bits), total = digits_in(m, bits) + short, best = 1, chunks
     cdef size_t length = <size_t>2 << levels_for(max(short, <size_t>128))
@@ -79,4 +84,4 @@ cdef Layout cheapest_layout(size_t lanes, size_t m, size_t n, unsigned bits) noe
         if cost < least:
             least, best = cost, chunks
         length *= 2
-    return layout_for(lanes, ceil_div(m, best), n, bits)
+    return layout_for(lanes, ceil_div(m, best), n, bits, threaded and best < 4)

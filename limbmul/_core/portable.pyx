@@ -132,6 +132,15 @@ cdef void mul_small(const Products *p) noexcept nogil:
         mul(row_at(p.r, i), row_at(p.a, i), p.m, row_at(p.b, i), p.n)
 
 
+cdef limb addmul(limb *r, const limb *a, size_t m, const limb *b, size_t n) noexcept nogil:
+    cdef limb carry = 0, high
+    cdef size_t j
+    for j in range(n):
+        high = addmul_1(r + j, r + j, a, m, b[j])
+        r[m + j] = add_step(r[m + j], high, &carry)
+    return carry
+
+
 cdef void install_portable(Kernels *kernels) noexcept:
     kernels.add = add
     kernels.sub = sub
@@ -145,3 +154,4 @@ cdef void install_portable(Kernels *kernels) noexcept:
     kernels.mul = mul
     kernels.sqr = sqr
     kernels.mul_small = mul_small
+    kernels.addmul = addmul

@@ -6,8 +6,9 @@ from cpython.object cimport PyObject
 
 from limbmul._core.context cimport Context, multiply, need
 from limbmul._core.dispatch cimport MAX_CHAIN, Method
-from limbmul._core.job cimport Job, allocate, begin, finish, interrupted, now, release
+from limbmul._core.job cimport Job, begin, finish, interrupted, now
 from limbmul._core.kernels cimport Products, Rows, limb
+from limbmul._core.memory cimport allocate, release
 from limbmul._core.methods cimport resolve_split
 from limbmul._core.products cimport Multiplier, multiplier_for, multiply_pair, multiply_rows
 

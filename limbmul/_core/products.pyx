@@ -2,9 +2,10 @@
 
 from limbmul._core.context cimport multiply, need
 from limbmul._core.dispatch cimport MAX_CHAIN, Choice, choose
-from limbmul._core.job cimport HOLD_GIL_NANOSECONDS, allocate, finish, release, settle_workers
+from limbmul._core.job cimport HOLD_GIL_NANOSECONDS, finish, settle_workers
 from limbmul._core.kernels cimport LANE_LIMBS, LANE_ROWS, SMALL_LIMBS, Rows, row_at, rows_from
 from limbmul._core.limbs cimport clear, trimmed
+from limbmul._core.memory cimport allocate, release
 from limbmul._core.rows cimport Batch, dtype_of, items_in
 
 cnp.import_array()
@@ -128,8 +129,7 @@ cdef bint mostly_full(const Products *p) noexcept nogil:
 
 cdef void multiply_rows(const Multiplier *multiplier, const Products *p, limb *scratch) noexcept nogil:
     """The products have the multiplier's shape, and the scratch is aligned to 64 bytes."""
-    cdef size_t start = 0, stop
-    cdef Shape shape, following
+    cdef size_t start = 0
     cdef Choice choice
     if multiplier.shared and p.b.stride == 0 and p.count > 1 and mostly_full(p):
         choice = choose(multiplier.context, p.m, p.n, False)
@@ -139,17 +139,10 @@ cdef void multiply_rows(const Multiplier *multiplier, const Products *p, limb *s
         multiplier.context.kernels.mul_small(p)
         return
 
-    if multiplier.automatic and p.n and p.count >= LANE_ROWS:
-        following = common_shape(multiplier, p, 0)
-        while start + LANE_ROWS <= p.count:
-            shape, stop = following, start + LANE_ROWS
-            while stop + LANE_ROWS <= p.count:
-                following = common_shape(multiplier, p, stop)
-                if following.m != shape.m or following.n != shape.n:
-                    break
-                stop += LANE_ROWS
-            multiply_group(multiplier, part(p, start, stop - start), shape, scratch)
-            start = stop
+    # A group's shape is read just before its product, when the kernel of the last group has prefetched it.
+    while multiplier.automatic and p.n and start + LANE_ROWS <= p.count:
+        multiply_group(multiplier, part(p, start, LANE_ROWS), common_shape(multiplier, p, start), scratch)
+        start += LANE_ROWS
     if start < p.count:
         multiply_group(multiplier, part(p, start, p.count - start), Shape(0, 0), scratch)
 

@@ -8,7 +8,7 @@ from limbmul._core cimport context as sub_products
 from limbmul._core.division cimport divide, prepare_divisor
 from limbmul._core.kernels cimport LANE_ROWS, Kernels, lane_form_limbs, lane_work_limbs, row_at
 from limbmul._core.limbs cimport (
-    add, clear, compare, copy, copy_padded, inverse_of_odd, round_up, trimmed, whole_group
+    clear, compare, copy, copy_padded, increment, inverse_of_odd, round_up, trimmed, whole_group
 )
 
 
@@ -23,7 +23,7 @@ cdef Ring ring_for(const Context *context, size_t n, size_t rows, bint odd) noex
         ring.size = lane_form_limbs(ring.tiling)
         ring.need = ring.size + LANE_ROWS + lane_work_limbs(ring.tiling) + LANE_ROWS * n
     else:
-        ring.need = n + STRIP + 4 * n + 3 * STRIP
+        ring.need = n + STRIP + 4 * n + 2 * STRIP
         ring.need += max(sub_products.need(context, n, n, False), sub_products.need(context, n, n, True))
     ring.need = round_up(ring.need, 8)
     return ring
@@ -47,7 +47,7 @@ cdef inline limb *spare_rows(const Ring *ring) noexcept nogil:
 cdef void load(const Ring *ring, limb *x, Rows rows, size_t width, size_t count) noexcept nogil:
     if ring.form == LANES:
         rows = whole_group(rows, count, width, spare_rows(ring))
-        ring.context.kernels.lanes.read(x, rows, width, &ring.tiling, ring.work)
+        ring.context.kernels.lanes.read(x, rows, width, &ring.tiling)
     else:
         copy_padded(x, ring.n, row_at(rows, 0), width)
 
@@ -79,23 +79,20 @@ cdef void load_moduli(Ring *ring, Rows moduli, size_t count) noexcept nogil:
 
 
 cdef void reduce(const Ring *ring, limb *r, limb *t) noexcept nogil:
-    """r = t / B^n modulo m. What carries out of each step waits in the limbs that the step has cleared."""
+    """r = t / B^n modulo m. What carries out of a one-limb step waits in the limb that the step has cleared."""
     cdef const Kernels *k = ring.context.kernels
     cdef size_t n = ring.n, i = 0
     cdef const limb *m = ring.modulus
     cdef limb *q = t + 2 * n
-    cdef limb *multiple = q + 2 * STRIP
-    cdef limb carry
+    cdef limb carry = 0
     while n >= 2 * STRIP and i + STRIP <= n:
         k.mul(q, t + i, STRIP, m + n, STRIP)
-        k.mul(multiple, m, n, q, STRIP)
-        carry = k.add(t + i, t + i, multiple, n)
-        add(k, t + i, multiple + n, STRIP, &carry, 1)
+        carry += increment(t + i + n + STRIP, n - i - STRIP, k.addmul(t + i, m, n, q, STRIP))
         i += STRIP
     while i < n:
         t[i] = k.addmul_1(t + i, t + i, m, n, t[i] * m[n])
         i += 1
-    if k.add(r, t + n, t, n) or compare(r, n, m, n) >= 0:
+    if k.add(r, t + n, t, n) or carry or compare(r, n, m, n) >= 0:
         k.sub(r, r, m, n)
 
 
@@ -106,7 +103,7 @@ cdef void multiply(const Ring *ring, limb *r, const limb *a, const limb *b) noex
     if ring.form == LANES:
         ring.context.kernels.lanes.montgomery(r, a, b, ring.modulus, &ring.tiling, ring.work)
         return
-    sub_products.multiply(ring.context, t, a, n, b, n, t + 4 * n + 3 * STRIP)
+    sub_products.multiply(ring.context, t, a, n, b, n, t + 4 * n + 2 * STRIP)
     if ring.form == MONTGOMERY:
         reduce(ring, r, t)
     else:

@@ -11,9 +11,10 @@ import numpy as np
 from libc.stdint cimport uint32_t, uintptr_t
 from libc.string cimport memcpy
 
-from limbmul._core.job cimport HOLD_GIL_NANOSECONDS, allocate, finish, release, settle_workers, spread
+from limbmul._core.job cimport HOLD_GIL_NANOSECONDS, finish, settle_workers, spread
 from limbmul._core.kernels cimport LANE_ROWS, check, row_at
 from limbmul._core.limbs cimport ceil_div, clear, round_up
+from limbmul._core.memory cimport allocate, release
 
 cnp.import_array()
 

@@ -15,7 +15,7 @@ cnp.import_array()
 
 
 cdef enum:
-    BRANCHLESS_LIMBS = 8  # Up to here a mispredicted sign costs more than a second pass.
+    BRANCHLESS_LIMBS = 8  # Up to here a mispredicted sign costs more than the kernels save.
 
 cdef cnp.dtype UINT64 = np.dtype(np.uint64), BOOL = np.dtype(np.bool_)
 
@@ -42,29 +42,30 @@ cdef Batch read_pair(Pass *task, a, a_negative, b, b_negative):
     return batch
 
 
+cdef inline limb limb_at(const limb *x, size_t n, size_t i) noexcept nogil:
+    return x[i] if i < n else 0
+
+
 cdef inline void add_short(const Pass *task, const Rows *rows, size_t count, size_t m, size_t n) noexcept nogil:
-    """In two's complement, and then back to a magnitude."""
+    """Where the signs differ, a mask turns the smaller magnitude into its two's complement."""
     cdef Rows a_rows = rows[0], a_signs = rows[1], b_rows = rows[2], b_signs = rows[3], out = rows[4], signs = rows[5]
-    cdef limb total[BRANCHLESS_LIMBS]
-    cdef limb differ, below, carry, any_bits
-    cdef bint a_negative, flip = task.flip
+    cdef const limb *a
+    cdef const limb *b
+    cdef limb *r
+    cdef limb negative, differ, swap, carry, x, y, flip = task.flip
     cdef size_t width = max(m, n), row, i
     for row in range(count):
-        a_negative = flag_at(a_signs, row)[0]
-        differ = -<limb>(a_negative ^ flag_at(b_signs, row)[0] ^ flip)
-        carry = differ & 1
+        a, b, r = row_at(a_rows, row), row_at(b_rows, row), row_at(out, row)
+        i = width - 1
+        while i and limb_at(a, m, i) == limb_at(b, n, i):
+            i -= 1
+        x, y, negative = limb_at(a, m, i), limb_at(b, n, i), flag_at(a_signs, row)[0]
+        carry = differ = negative ^ flag_at(b_signs, row)[0] ^ flip
+        swap = differ & (x < y)
+        flag_at(signs, row)[0] = (negative ^ swap) & ~(differ & (x == y))
         for i in range(width):
-            total[i] = add_step(
-                row_at(a_rows, row)[i] if i < m else 0, (row_at(b_rows, row)[i] if i < n else 0) ^ differ, &carry
-            )
-        below = differ & (carry - 1)
-        any_bits = row_at(out, row)[width] = carry & ~differ
-        carry = below & 1
-        for i in range(width):
-            row_at(out, row)[i] = (total[i] ^ below) + carry
-            carry &= total[i] == 0
-            any_bits |= total[i]
-        flag_at(signs, row)[0] = (a_negative ^ (below & 1)) & (any_bits != 0)
+            r[i] = add_step(limb_at(a, m, i) ^ -swap, limb_at(b, n, i) ^ (swap - differ), &carry)
+        r[width] = carry - differ
 
 
 cdef void add_long(const Pass *task, const Rows *rows, size_t count) noexcept nogil:

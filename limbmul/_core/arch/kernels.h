@@ -51,7 +51,7 @@ INLINE size_t lane_form_limbs(Tiling tiling) { return LANE_ROWS * (tiling.tile <
 typedef struct {
     /* The cheapest form for numbers of up to `bits` <= 64 LANE_LIMBS bits. */
     Tiling (*tiling)(size_t bits);
-    void (*read)(limb *x, Rows rows, size_t n, const Tiling *tiling, limb *work);
+    void (*read)(limb *x, Rows rows, size_t n, const Tiling *tiling);
 
     /* r[0, n) = the sum of +-a b over all the lanes of `groups` <= 1024 groups, in two's complement. Each group
      * is a number in lane form followed by one vector that is non-zero in its negative lanes. */
@@ -85,6 +85,8 @@ typedef struct {
     void (*mul)(limb *r, const limb *a, size_t m, const limb *b, size_t n);
     void (*sqr)(limb *r, const limb *a, size_t n);
     void (*mul_small)(const Products *products);
+    /* r[0, m + n) += a b, for n <= SMALL_LIMBS; returns the carry. */
+    limb (*addmul)(limb *r, const limb *a, size_t m, const limb *b, size_t n);
 
     /* One product in each vector lane, for a multiple of LANE_ROWS rows; null without lanes.
      * The scratch is aligned to 64 bytes, and its size grows with both lengths. */

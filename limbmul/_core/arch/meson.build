@@ -15,7 +15,7 @@ if host_machine.cpu_family() == 'x86_64'
     'ifma': [
       files(
         'ifma/basecase.c', 'ifma/batch.c', 'ifma/ifma.c', 'ifma/lanes.c', 'ifma/linear.c', 'ifma/ntt.c',
-        'ifma/tiles.c',
+        'ifma/repack.c', 'ifma/tiles.c',
       ),
       ifma_flags,
     ],

@@ -38,7 +38,7 @@ INLINE vec mul(const Field *f, vec x, Twiddle w) { LANEWISE(shoup(f->p, x.lane[i
 INLINE vec reduce(const Field *f, vec x) { LANEWISE(fold(f->p, x.lane[i])); }
 INLINE vec canonical(const Field *f, vec x) { LANEWISE(least(f->p, fold(f->p, x.lane[i]))); }
 INLINE vec from_digits(const Field *f, Digits d) { LANEWISE(fold(f->p, d[i])); }
-INLINE Digits to_digits(vec x) { return (Digits){x.lane[0], x.lane[1], x.lane[2], x.lane[3]}; }
+INLINE limb integer_at(const vec *x, int lane) { return x->lane[lane]; }
 
 /* w B less its residue is a multiple of p, so the quotient is exact modulo B. */
 INLINE vec quotients(const Field *f, vec w)

@@ -6,6 +6,7 @@
 #include "../x86.h"
 
 typedef void Strip(limb *r, const limb *a, size_t m, const limb *b);
+typedef limb CarryingStrip(limb *r, const limb *a, size_t m, const limb *b);
 typedef void Triangle(limb *r, const limb *a, size_t m);
 typedef void Unrolled(limb *r, const limb *a, const limb *b);
 typedef limb Plain(limb *r, const limb *y, const limb *x, size_t n);
@@ -16,6 +17,7 @@ typedef limb Accumulating(limb *r, const limb *y, const limb *x, size_t n, limb 
 #define FROM_1(name) name##1, name##2, name##3, name##4, FROM_5(name)
 
 Strip FROM_1(mulx_strip_), FROM_5(mulx_add_strip_);
+CarryingStrip FROM_1(mulx_addmul_strip_);
 Triangle FROM_1(mulx_triangle_), mulx_add_triangle_8, mulx_add_diagonal;
 Unrolled FROM_1(mulx_unrolled_);
 Plain mulx_add, mulx_sub;
@@ -25,6 +27,7 @@ limb mulx_mul_1(limb *r, const limb *x, size_t n, limb c);
 
 static Strip *const strips[] = {[1] = FROM_1(mulx_strip_)};
 static Strip *const add_strips[] = {[5] = FROM_5(mulx_add_strip_)};
+static CarryingStrip *const addmul_strips[] = {[1] = FROM_1(mulx_addmul_strip_)};
 static Triangle *const triangles[] = {[1] = FROM_1(mulx_triangle_)};
 static Unrolled *const unrolled[] = {[1] = FROM_1(mulx_unrolled_)};
 
@@ -59,6 +62,8 @@ void mulx_sqr(limb *r, const limb *a, size_t n)
         mulx_add_triangle_8(r + 2 * j, a + j, n - j);
     mulx_add_diagonal(r, a, n);
 }
+
+static limb addmul(limb *r, const limb *a, size_t m, const limb *b, size_t n) { return addmul_strips[n](r, a, m, b); }
 
 /* Below three limbs a call costs as much as the product. */
 INLINE void mul_tiny(const Products *products, size_t m, size_t n)
@@ -175,5 +180,6 @@ void install_avx2(Kernels *kernels)
     kernels->mul = mulx_mul;
     kernels->sqr = mulx_sqr;
     kernels->mul_small = mulx_mul_small;
+    kernels->addmul = addmul;
     kernels->transform = &avx2_transform;
 }

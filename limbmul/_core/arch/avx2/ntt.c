@@ -49,7 +49,7 @@ INLINE Twiddle make_twiddle(const Field *f, vec x)
 }
 
 INLINE vec to_doubles(Digits d) { return (vec)(d | (Digits)UNIT_ULP) - UNIT_ULP; }
-INLINE Digits to_digits(vec x) { return (Digits)(x + UNIT_ULP) ^ (Digits)UNIT_ULP; }
+INLINE limb integer_at(const vec *x, int lane) { return (limb)(int64_t)((const double *)x)[lane]; }
 
 INLINE vec from_digits(const Field *f, Digits d)
 {

@@ -45,8 +45,17 @@
     EACH SAVE, \k, 0, WINDOW
 .endm
 
-/* Flushes the window to r. */
-.macro LEAVE k
+.macro ADD_STORED j, w
+    adc 8*\j(%rdi), \w
+.endm
+
+/* Flushes the window to r. With `accumulate` at 2, it is added to r, and the carry is returned. */
+.macro LEAVE k, accumulate=0
+    .if \accumulate == 2
+        xor %eax, %eax
+        EACH ADD_STORED, \k, 0, WINDOW
+        setc %al
+    .endif
     EACH STORE, \k, 0, WINDOW
     EACH RESTORE, \k, 0, WINDOW
     mov -16(%rsp), %rbp
@@ -101,30 +110,33 @@
 
 /* Skips the rows that are done, and runs the rest up to the end of a. */
 .macro REMAINING_ROWS k, done, accumulate
-    add $8*\done, %rsi
-    add $8*\done, %rdi
-    cmp %rbp, %rsi
-    je 2f
+    .if \done
+        add $8*\done, %rsi
+        add $8*\done, %rdi
+        cmp %rbp, %rsi
+        je 2f
+    .endif
     .p2align 4
 1:  ROW \k, 0, \accumulate
     add $8, %rsi
     add $8, %rdi
     cmp %rbp, %rsi
     jne 1b
-2:  LEAVE \k
+2:  LEAVE \k, \accumulate
 .endm
 
-/* (r, a, m, b): r[0, m + k) = a b[0, k), plus r[0, m) when accumulating. */
+/* (r, a, m, b): r[0, m + k) = a b[0, k), plus r[0, m) or r[0, m + k) with `accumulate` at 1 or 2. */
 .macro STRIP name, k, accumulate
 FUNCTION \name\k
     ENTER \k
     lea (%rsi,%rdx,8), %rbp
     .if \accumulate
         EACH CLEAR, \k, 0, WINDOW
+        REMAINING_ROWS \k, 0, \accumulate
     .else
         FIRST_ROW \k
+        REMAINING_ROWS \k, 1, 0
     .endif
-    REMAINING_ROWS \k, (1-\accumulate), \accumulate
 .endm
 
 /* (r, a, m): r[1, m + k) = the sum of a[i] a[j] B^(i+j) over j < min(i, k), for m >= k,
@@ -160,6 +172,7 @@ FUNCTION \name\k
 
 .irp k, 1, 2, 3, 4, 5, 6, 7, 8
     STRIP mulx_strip_, \k, 0
+    STRIP mulx_addmul_strip_, \k, 2
     TRIANGLE mulx_triangle_, \k, 0
     UNROLLED mulx_unrolled_, \k
 .endr

@@ -23,7 +23,6 @@ typedef struct {
 
 INLINE __mmask64 first_bytes(ptrdiff_t count) { return _bzhi_u64(-1, count < GROUP_BYTES ? count : GROUP_BYTES); }
 INLINE size_t groups_in(size_t limbs) { return (8 * limbs + GROUP_BYTES - 1) / GROUP_BYTES; }
-INLINE vec pick_bytes(vec indices, vec v) { return (vec)_mm512_permutexvar_epi8(RAW(indices), RAW(v)); }
 
 /* Group i of x, or zero past its end. The top 12 bits of each lane are junk. */
 INLINE vec read_group(const limb *x, size_t limbs, size_t i)

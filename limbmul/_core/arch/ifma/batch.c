@@ -2,37 +2,31 @@
 #include "../avx2/avx2.h"
 #include "lanes.h"
 
-enum { MAX_FIXED = 16 };
-
-/* With the length a constant, every shift count is an immediate and short operands never leave
- * the registers. */
-INLINE void mul_fixed(const Products *products, size_t n, vec *scratch)
+/* With the length a constant, short operands never leave the registers. */
+INLINE void mul_fixed(const Products *products, size_t n)
 {
     const Products p = *products;
     const size_t d = digits_in(n, 52);
-    vec local[7 * SMALL_LIMBS];
-    vec *a = n <= SMALL_LIMBS ? local : scratch, *b = a + d, *columns = b + d, *work = columns + 2 * d;
+    vec a[SMALL_LIMBS + 2], b[SMALL_LIMBS + 2], columns[2 * SMALL_LIMBS + 4];
     for (size_t row = 0; row < p.count; row += LANE_ROWS) {
-        read_lanes(a, rows_from(p.a, row), n, 52, work);
-        if (!p.square)
-            read_lanes(b, rows_from(p.b, row), n, 52, work);
-        if (n > SMALL_LIMBS)
-            multiply_tiled(columns, a, p.square ? NULL : b, (Tiling){d, 0, 52, d}, work);
-        else if (p.square)
+        read_short(a, rows_from(p.a, row), n);
+        if (p.square) {
             multiply_tile(columns, a, a, d, splat(0), 1);
-        else
+        } else {
+            read_short(b, rows_from(p.b, row), n);
             multiply_tile(columns, a, b, d, splat(0), 0);
-        write_lanes(rows_from(p.r, row), 2 * n, columns, 52, work);
+        }
+        write_short(rows_from(p.r, row), 2 * n, columns);
     }
 }
 
-#define EACH_FIXED(X) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14) X(15) X(16)
+#define EACH_FIXED(X) X(3) X(4) X(5) X(6) X(7) X(8)
 #define DEFINE_FIXED(n) \
-    static void fixed_##n(const Products *products, vec *scratch) { mul_fixed(products, n, scratch); }
+    static void fixed_##n(const Products *products) { mul_fixed(products, n); }
 EACH_FIXED(DEFINE_FIXED)
 
 #define LIST_FIXED(n) [n] = fixed_##n,
-static void (*const fixed[MAX_FIXED + 1])(const Products *, vec *) = {EACH_FIXED(LIST_FIXED)};
+static void (*const fixed[SMALL_LIMBS + 1])(const Products *) = {EACH_FIXED(LIST_FIXED)};
 
 static size_t tiling_cost(Tiling tiling)
 {
@@ -56,23 +50,21 @@ INLINE size_t most_digits(size_t n) { return digits_in(n, 52 - MAX_LEVELS) + n /
 static size_t lanes_scratch(size_t m, size_t n)
 {
     size_t d = most_digits(m < 2 * n ? m : 2 * n);
-    return 8 * (3 * most_digits(m) + 9 * d + 8);
+    return 8 * (2 * most_digits(m) + 8 * d + 8);
 }
 
-static void mul_any(const Products *products, vec *scratch)
+static void mul_lanes(const Products *products, limb *scratch)
 {
     const Products p = *products;
-    const Tiling tiling = tiling_for(p.m, p.n);
+    const Tiling tiling = p.m == p.n ? choose_tiling(64 * p.n) : tiling_for(p.m, p.n);
     const size_t d = tiling.tile << tiling.levels, radix = tiling.radix;
-    const size_t a_digits = (digits_in(p.m, radix) + d - 1) / d * d;
-    vec *a = scratch, *b = a + a_digits, *columns = b + d, *work = columns + a_digits + d;
+    const size_t a_digits = p.m == p.n ? d : (digits_in(p.m, radix) + d - 1) / d * d;
+    vec *a = (vec *)scratch, *b = a + a_digits, *columns = b + d, *work = columns + a_digits + d;
 
-    clear(a, digits_in(p.m, radix), a_digits);
-    clear(b, digits_in(p.n, radix), d);
     for (size_t row = 0; row < p.count; row += LANE_ROWS) {
-        read_lanes(a, rows_from(p.a, row), p.m, radix, work);
+        read_lanes(a, a_digits, rows_from(p.a, row), p.m, radix);
         if (!p.square)
-            read_lanes(b, rows_from(p.b, row), p.n, radix, work);
+            read_lanes(b, d, rows_from(p.b, row), p.n, radix);
         multiply_tiled(columns, a, p.square ? NULL : b, tiling, work);
         for (size_t i = d; i < a_digits; i += d) {
             multiply_tiled(work, a + i, b, tiling, work + 2 * d);
@@ -81,13 +73,8 @@ static void mul_any(const Products *products, vec *scratch)
                 columns[i + d + j] = work[d + j];
             }
         }
-        write_lanes(rows_from(p.r, row), p.m + p.n, columns, radix, work);
+        write_lanes(rows_from(p.r, row), p.m + p.n, columns, radix);
     }
-}
-
-static void mul_lanes(const Products *p, limb *scratch)
-{
-    (p->m == p->n && p->n <= MAX_FIXED && fixed[p->n] ? fixed[p->n] : mul_any)(p, (vec *)scratch);
 }
 
 static void mul_small(const Products *products)
@@ -95,7 +82,7 @@ static void mul_small(const Products *products)
     Products whole = *products, rest = *products;
     whole.count = whole.m == whole.n && fixed[whole.n] ? whole.count - whole.count % LANE_ROWS : 0;
     if (whole.count)
-        fixed[whole.n](&whole, NULL);
+        fixed[whole.n](&whole);
     if ((rest.count -= whole.count)) {
         rest.r = rows_from(rest.r, whole.count);
         rest.a = rows_from(rest.a, whole.count);
@@ -106,6 +93,7 @@ static void mul_small(const Products *products)
 
 void install_ifma_batch(Kernels *kernels)
 {
+    build_repacking_tables();
     kernels->mul_small = mul_small;
     kernels->mul_lanes = mul_lanes;
     kernels->lanes_scratch = lanes_scratch;

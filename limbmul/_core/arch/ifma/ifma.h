@@ -22,6 +22,7 @@ typedef limb vec __attribute__((vector_size(64)));
 INLINE vec splat(limb x) { return (vec)_mm512_set1_epi64((long long)x); }
 INLINE vec mul_low(vec sum, vec a, vec b) { return (vec)_mm512_madd52lo_epu64(RAW(sum), RAW(a), RAW(b)); }
 INLINE vec mul_high(vec sum, vec a, vec b) { return (vec)_mm512_madd52hi_epu64(RAW(sum), RAW(a), RAW(b)); }
+INLINE vec pick_bytes(vec indices, vec v) { return (vec)_mm512_permutexvar_epi8(RAW(indices), RAW(v)); }
 INLINE unsigned below(vec a, vec b) { return _mm512_cmplt_epu64_mask(RAW(a), RAW(b)); }
 INLINE unsigned equal(vec a, vec b) { return _mm512_cmpeq_epu64_mask(RAW(a), RAW(b)); }
 
@@ -36,6 +37,8 @@ INLINE vec funnel(vec high, vec low, vec e) { return (vec)_mm512_shrdv_epi64(RAW
 /* Loads and stores that touch only the first `count` <= 8 limbs. */
 INLINE vec load_limbs(const limb *x, size_t count)
 {
+    if (__builtin_constant_p(count) && count <= 4) /* Half a vector is half as likely to straddle a cache line. */
+        return (vec)_mm512_zextsi256_si512(_mm256_maskz_loadu_epi64((__mmask8)((1u << count) - 1), x));
     return (vec)(count == 8 ? _mm512_loadu_si512(x) : _mm512_maskz_loadu_epi64((__mmask8)((1u << count) - 1), x));
 }
 

@@ -2,12 +2,18 @@
 #include "lanes.h"
 
 INLINE size_t vectors_in(const Tiling *tiling) { return tiling->tile << tiling->levels; }
-INLINE limb radix_mask(size_t radix) { return ((limb)1 << radix) - 1; }
 
-static void read_rows(limb *x, Rows rows, size_t n, const Tiling *tiling, limb *work)
+static void read_rows(limb *x, Rows rows, size_t n, const Tiling *tiling)
 {
-    read_lanes((vec *)x, rows, n, tiling->radix, (vec *)work);
-    clear((vec *)x, digits_in(n, tiling->radix), vectors_in(tiling));
+    switch (tiling->radix == 52 ? n : 0) {
+#define READ_SHORT(n)                                           \
+    case n:                                                     \
+        read_short((vec *)x, rows, n);                          \
+        clear((vec *)x, digits_in(n, 52), vectors_in(tiling)); \
+        return;
+        READ_SHORT(1) READ_SHORT(2) READ_SHORT(3) READ_SHORT(4) READ_SHORT(5) READ_SHORT(6) READ_SHORT(7) READ_SHORT(8)
+    }
+    read_lanes((vec *)x, vectors_in(tiling), rows, n, tiling->radix);
 }
 
 /* Turns signed columns into digits, and returns what carries out of them. */
@@ -38,28 +44,63 @@ static void write_total(limb *r, size_t n, const vec *columns, size_t count, siz
     }
 }
 
+INLINE vec add_signed(vec sum, vec x, unsigned positive)
+{
+    return (vec)_mm512_mask_add_epi64(RAW(sum - x), (__mmask8)positive, RAW(sum), RAW(x));
+}
+
+enum { REGISTER_DIGITS = 7 };
+
+/* With d a constant, the sums stay in registers. */
+INLINE void add_short_products(vec *sum, const vec *x, const vec *y, size_t groups, size_t d)
+{
+    vec kept[2 * REGISTER_DIGITS], product[2 * REGISTER_DIGITS];
+    UNROLL for (size_t i = 0; i < 2 * d; i++)
+        kept[i] = sum[i];
+    for (; groups--; x += d + 1, y += d + 1) {
+        multiply_tile(product, x, y, d, splat(0), 0);
+        UNROLL for (size_t i = 0; i < 2 * d; i++)
+            kept[i] = add_signed(kept[i], product[i], equal(x[d], y[d]));
+    }
+    UNROLL for (size_t i = 0; i < 2 * d; i++)
+        sum[i] = kept[i];
+}
+
+static void add_products(vec *sum, const vec *x, const vec *y, size_t groups, const Tiling *tiling, vec *product)
+{
+    const size_t d = vectors_in(tiling);
+    switch (d) {
+#define ADD_SHORT(d)                               \
+    case d:                                        \
+        add_short_products(sum, x, y, groups, d); \
+        return;
+        ADD_SHORT(2) ADD_SHORT(3) ADD_SHORT(4) ADD_SHORT(5) ADD_SHORT(7)
+    }
+    for (; groups--; x += d + 1, y += d + 1) {
+        multiply_tiled(product, x, y, *tiling, product + 2 * d);
+        const unsigned positive = equal(x[d], y[d]);
+        for (size_t i = 0; i < 2 * d; i++)
+            sum[i] = add_signed(sum[i], product[i], positive);
+    }
+}
+
 static void dot(limb *r, size_t n, const limb *a, const limb *b, size_t groups, const Tiling *tiling, limb *work)
 {
-    const size_t d = vectors_in(tiling), radix = tiling->radix;
-    const vec *x = (const vec *)a, *y = (const vec *)b;
-    vec *sum = (vec *)work, *product = sum + 2 * d + 1;
+    const size_t d = vectors_in(tiling);
+    vec *sum = (vec *)work;
 
-    /* A column of one product has fewer than `terms` halves of 52 bits, and a signed lane has room for 2047. */
-    size_t terms = 2 * tiling->tile;
+    /* A column of one product has at most `terms` halves of 52 bits, and a signed lane has room for 2047. */
+    unsigned terms = 2 * (unsigned)tiling->tile;
     for (size_t level = 0; level < tiling->levels; level++)
         terms *= 3;
+    const size_t most = terms < 1024 ? 2046 / terms : 1;
     clear(sum, 0, 2 * d + 1);
-    for (size_t load = 0; groups--; x += d + 1, y += d + 1) {
-        multiply_tiled(product, x, y, *tiling, product + 2 * d);
-        __mmask8 positive = (__mmask8)equal(x[d], y[d]);
-        for (size_t i = 0; i < 2 * d; i++)
-            sum[i] = (vec)_mm512_mask_add_epi64(RAW(sum[i] - product[i]), positive, RAW(sum[i]), RAW(product[i]));
-        if ((load += terms) + terms > 2000 || !groups) {
-            sum[2 * d] += propagate(sum, sum, 2 * d, radix);
-            load = 0;
-        }
+    for (size_t done = 0; done < groups; done += most) {
+        add_products(sum, (const vec *)a + done * (d + 1), (const vec *)b + done * (d + 1),
+                     groups - done < most ? groups - done : most, tiling, sum + 2 * d + 1);
+        sum[2 * d] += propagate(sum, sum, 2 * d, tiling->radix);
     }
-    write_total(r, n, sum, 2 * d + 1, radix);
+    write_total(r, n, sum, 2 * d + 1, tiling->radix);
 }
 
 /* Column j of q m, for the digits q[first, last]. Its high halves are left in `high` for the next column. */
@@ -120,7 +161,7 @@ static void write_reduced(Rows rows, size_t n, const limb *number, const limb *m
         borrow = signed_shift(x[i] - m[i] + borrow, 63);
     for (size_t i = 0; i < d; i++)
         columns[i] = x[i] - (m[i] & ~borrow);
-    write_lanes(rows, n, columns, tiling->radix, columns + d);
+    write_lanes(rows, n, columns, tiling->radix);
 }
 
 const Lanes ifma_lanes = {choose_tiling, read_rows, dot, montgomery, write_reduced};

@@ -6,6 +6,7 @@
 #include "ifma.h"
 
 INLINE size_t digits_in(size_t limbs, size_t radix) { return (64 * limbs + radix - 1) / radix; }
+INLINE limb radix_mask(size_t radix) { return ((limb)1 << radix) - 1; }
 INLINE vec signed_shift(vec v, size_t e) { return (vec)_mm512_srav_epi64(RAW(v), RAW(splat(e))); }
 
 INLINE void transpose(vec v[8])
@@ -29,80 +30,55 @@ INLINE void transpose(vec v[8])
 }
 
 /* Out of cache, memory sets the pace: each access also asks for the same place some rows on. */
-INLINE void prefetch_ahead(const limb *at, Rows rows)
+INLINE void prefetch_ahead(const void *at, Rows rows)
 {
-    __builtin_prefetch((const void *)((uintptr_t)at + 2 * LANE_ROWS * rows.stride));
+    __builtin_prefetch((const void *)((uintptr_t)at + 4 * LANE_ROWS * rows.stride));
 }
 
-/* Limbs [i, i + count) of eight rows, for count <= 8. Writes all eight vectors. */
-INLINE void gather_block(vec *limbs, Rows rows, size_t i, size_t count)
+/* Reads eight rows of n <= SMALL_LIMBS limbs as 52-bit digits. With n a constant, every shift is an immediate. */
+INLINE void read_short(vec *restrict digits, Rows rows, size_t n)
 {
-    vec v[8];
+    vec limbs[9] = {{0}};
     UNROLL for (size_t row = 0; row < 8; row++) {
-        v[row] = load_limbs(row_at(rows, row) + i, count);
-        prefetch_ahead(row_at(rows, row) + i, rows);
+        limbs[row] = load_limbs(row_at(rows, row), n);
+        prefetch_ahead(row_at(rows, row), rows);
     }
-    transpose(v);
-    UNROLL for (size_t j = 0; j < 8; j++)
-        limbs[i + j] = v[j];
-}
-
-INLINE void scatter_block(Rows rows, const vec *limbs, size_t i, size_t count)
-{
-    vec v[8];
-    UNROLL for (size_t j = 0; j < 8; j++)
-        v[j] = j < count ? limbs[i + j] : splat(0);
-    transpose(v);
-    UNROLL for (size_t row = 0; row < 8; row++) {
-        store_limbs(row_at(rows, row) + i, count, v[row]);
-        prefetch_ahead(row_at(rows, row) + i, rows);
+    transpose(limbs);
+    UNROLL for (size_t i = 0; i < digits_in(n, 52); i++) {
+        size_t j = 52 * i / 64, e = 52 * i % 64;
+        digits[i] = (e > 12 && j + 1 < n ? funnel(limbs[j + 1], limbs[j], splat(e)) : limbs[j] >> e) & DIGIT_MASK;
     }
 }
 
-/* Runs the body for i in [0, count), unrolled where the count is a compile-time constant. */
-#define FOR_EACH(i, count, ...)                             \
-    do {                                                    \
-        if (__builtin_constant_p(count)) {                  \
-            UNROLL for (size_t i = 0; i < (count); i++)     \
-                __VA_ARGS__                                 \
-        } else {                                            \
-            for (size_t i = 0; i < (count); i++)            \
-                __VA_ARGS__                                 \
-        }                                                   \
-    } while (0)
-
-/* Reads eight rows of n limbs as digits of `radix` bits. `work` has n + 8 vectors. */
-INLINE void read_lanes(vec *restrict digits, Rows rows, size_t n, size_t radix, vec *restrict work)
+/* Writes the sum of columns[i] 2^(52 i) as eight rows of n <= 2 SMALL_LIMBS limbs, for a constant n. */
+INLINE void write_short(Rows rows, size_t n, const vec *restrict columns)
 {
-    FOR_EACH(i, n / 8, { gather_block(work, rows, 8 * i, 8); });
-    if (n % 8)
-        gather_block(work, rows, n - n % 8, n % 8);
-    work[n] = splat(0);
-    FOR_EACH(i, digits_in(n, radix), {
-        size_t bit = i * radix;
-        digits[i] = funnel(work[bit / 64 + 1], work[bit / 64], splat(bit % 64)) & (((limb)1 << radix) - 1);
-    });
-}
-
-/* Writes the sum of columns[i] 2^(radix i), whose terms are signed, as eight rows of n limbs.
- * Reads digits_in(n, radix) columns. `work` has n vectors. */
-INLINE void write_lanes(Rows rows, size_t n, const vec *restrict columns, size_t radix, vec *restrict work)
-{
-    vec carry = {0}, pending = {0};
-    FOR_EACH(i, digits_in(n, radix), {
-        size_t bit = i * radix;
-        vec sum = columns[i] + carry, digit = sum & (((limb)1 << radix) - 1);
-        carry = signed_shift(sum, radix);
-        pending |= digit << splat(bit % 64);
-        if (bit % 64 + radix >= 64) {
-            work[bit / 64] = pending;
-            pending = digit >> splat(64 - bit % 64);
+    vec limbs[2 * SMALL_LIMBS + 1] = {{0}}, carry = {0};
+    UNROLL for (size_t i = 0; i < digits_in(n, 52); i++) {
+        size_t j = 52 * i / 64, e = 52 * i % 64;
+        vec sum = columns[i] + carry, digit = sum & DIGIT_MASK;
+        carry = sum >> 52;
+        limbs[j] |= digit << e;
+        if (e > 12)
+            limbs[j + 1] = digit >> (64 - e);
+    }
+    UNROLL for (size_t i = 0; i < n; i += 8) {
+        transpose(limbs + i);
+        UNROLL for (size_t row = 0; row < 8; row++) {
+            store_limbs(row_at(rows, row) + i, n - i < 8 ? n - i : 8, limbs[i + row]);
+            prefetch_ahead(row_at(rows, row) + i, rows);
         }
-    });
-    FOR_EACH(i, n / 8, { scatter_block(rows, work, 8 * i, 8); });
-    if (n % 8)
-        scatter_block(rows, work, n - n % 8, n % 8);
+    }
 }
+
+void build_repacking_tables(void);
+
+/* Reads eight rows of n limbs as `count` digits of `radix` bits, which hold them. */
+void read_lanes(vec *digits, size_t count, Rows rows, size_t n, size_t radix);
+
+/* Writes the sum of columns[i] 2^(radix i), whose terms are signed, as eight rows of n limbs. It reads
+ * digits_in(n, radix) columns, and up to seven more whose values do not matter. */
+void write_lanes(Rows rows, size_t n, const vec *columns, size_t radix);
 
 /* The 2n columns of a b, or of a^2, in straight-line code: n is a compile-time constant.
  * The radix is 52 - spare bits, so a high half counts 2^spare times in the next column. */

@@ -76,8 +76,9 @@ typedef struct {
 
 INLINE Digits next_lanes(Digits d) { return LANES_UP(ZERO, d, 7); }
 
-INLINE Digits carry_digits(Carry *carry, vec v0, vec v1, vec v2, unsigned bits)
+INLINE Digits carry_digits(Carry *carry, const vec *at0, const vec *at1, const vec *at2, unsigned bits)
 {
+    const vec v0 = *at0, v1 = *at1, v2 = *at2;
     const double_limb both = (double_limb)MODULI[0] * MODULI[1];
     const vec p0 = splat(MODULI[0]), both_low = splat((limb)both), both_high = splat((limb)(both >> 52));
     const vec mask = splat(~(limb)0 >> (64 - bits));

@@ -49,36 +49,43 @@ INLINE Digits pack(Digits digits, unsigned bits, Digits lags)
     return digits >> lags | next_lanes(digits) << (bits - lags);
 }
 
-/* Garner's form of a coefficient is v0 + p0 (v1 + p1 v2). `scales` undo the factors that the transforms and the
- * leaves left, and like `garner` they divide by the lower primes. The back end's carry_digits evaluates that
- * form, adds what earlier coefficients carry, and returns the digits. */
-INLINE Digits combine(const Field f[NTT_PRIMES], const Twiddle scales[NTT_PRIMES], Carry *carry, vec x0, vec x1,
-                      vec x2, unsigned bits)
+/* Turns residues into Garner's form v0 + p0 (v1 + p1 v2), in place. `scales` undo the factors that the transforms
+ * and the leaves left, and like `garner` they divide by the lower primes. One loop over all three would be too
+ * long a chain of dependent operations for the CPU to overlap. */
+static void to_mixed_radix(vec *const x[NTT_PRIMES], size_t count, int levels)
 {
-    vec v0 = canonical(&f[0], mul(&f[0], x0, scales[0]));
-    vec known = mul(&f[1], v0, twiddle_of(&primes[1].garner[0]));
-    vec v1 = canonical(&f[1], sub(&f[1], mul(&f[1], x1, scales[1]), known, 2));
-    known = add(mul(&f[2], v0, twiddle_of(&primes[2].garner[0])), mul(&f[2], v1, twiddle_of(&primes[2].garner[1])));
-    vec v2 = canonical(&f[2], sub(&f[2], mul(&f[2], x2, scales[2]), known, 4));
-    return carry_digits(carry, v0, v1, v2, bits);
+    UNROLL for (size_t prime = 0; prime < NTT_PRIMES; prime++) {
+        const Field f = primes[prime].field;
+        const Twiddle scale = twiddle_of(&primes[prime].scales[levels]);
+        const Twiddle garner[2] = {twiddle_of(&primes[prime].garner[0]), twiddle_of(&primes[prime].garner[1])};
+        vec *const v[NTT_PRIMES] = {x[0], x[1], x[2]};
+        for (size_t i = 0; i < count; i++) {
+            vec rest = mul(&f, v[prime][i], scale);
+            UNROLL for (size_t lower = 0; lower < prime; lower++)
+                rest = sub(&f, rest, mul(&f, v[lower][i], garner[lower]), 2);
+            v[prime][i] = canonical(&f, rest);
+        }
+    }
 }
 
+/* The back end's carry_digits evaluates Garner's form, adds what earlier coefficients carry, and returns digits. */
 INLINE void recombine_digits(const Matrix *matrix, limb *const residues[NTT_PRIMES], size_t row, limb *r, size_t n,
                              limb spill[NTT_SPILL_LIMBS], unsigned bits)
 {
     const Matrix m = *matrix;
-    const Field f[NTT_PRIMES] = {primes[0].field, primes[1].field, primes[2].field};
     const Digits lags = lane_lags(bits);
-    const vec *x0 = (vec *)residues[0], *x1 = (vec *)residues[1], *x2 = (vec *)residues[2], zero = {0};
     const size_t step = vector_bytes(bits), end = 8 * n;
-    Twiddle scales[NTT_PRIMES];
+    const size_t block = m.stride == m.width || m.width > BLOCK_VECTORS / 4 ? BLOCK_VECTORS / 4 : m.width;
+    const vec zero = {0};
     Carry carry = {0};
-    for (size_t i = 0; i < NTT_PRIMES; i++)
-        scales[i] = twiddle_of(&primes[i].scales[__builtin_ctzll(m.height * m.width)]);
 
-    for (size_t byte = 0; byte < end; row++) {
-        for (size_t i = row * m.stride; i < row * m.stride + m.width && byte < end; i++, byte += step) {
-            Digits limbs = pack(combine(f, scales, &carry, x0[i], x1[i], x2[i], bits), bits, lags);
+    for (size_t byte = 0, column = 0; byte < end; column += block) {
+        const size_t first = (row + (column >> __builtin_ctzll(m.width))) * m.stride + (column & (m.width - 1));
+        const size_t count = end - byte >= block * step ? block : (end - byte + step - 1) / step;
+        vec *const x[NTT_PRIMES] = {(vec *)residues[0] + first, (vec *)residues[1] + first, (vec *)residues[2] + first};
+        to_mixed_radix(x, count, __builtin_ctzll(m.height * m.width));
+        for (size_t i = 0; i < count; i++, byte += step) {
+            Digits limbs = pack(carry_digits(&carry, x[0] + i, x[1] + i, x[2] + i, bits), bits, lags);
             if (__builtin_expect(byte + sizeof limbs <= end, 1)) {
                 memcpy((char *)r + byte, &limbs, sizeof limbs);
             } else {
@@ -87,7 +94,7 @@ INLINE void recombine_digits(const Matrix *matrix, limb *const residues[NTT_PRIM
             }
         }
     }
-    Digits last = pack(carry_digits(&carry, zero, zero, zero, bits), bits, lags);
+    Digits last = pack(carry_digits(&carry, &zero, &zero, &zero, bits), bits, lags);
     memcpy(spill, &last, NTT_SPILL_LIMBS * sizeof(limb));
 }
 

@@ -1,23 +1,33 @@
 /* The last step of recombination for four-lane back ends, which have no wide vector multiplication.
- * Needs to_digits(x), the integers that canonical residues stand for. */
+ * Needs integer_at(x, lane), the integer that a canonical residue in memory stands for. */
 
 typedef struct {
-    double_limb pending; /* below 2^148 / 2^bits */
+    limb low, high; /* below 2^148 / 2^bits */
 } Carry;
 
 INLINE Digits next_lanes(Digits d) { return (Digits){d[1], d[2], d[3], 0}; }
 
-INLINE Digits carry_digits(Carry *carry, vec v0, vec v1, vec v2, unsigned bits)
+/* The low limb of x y + z, with the high one added to `high`. */
+INLINE limb multiply_add(limb x, limb y, limb z, limb *high)
 {
-    const Digits d0 = to_digits(v0), d1 = to_digits(v1), d2 = to_digits(v2);
+    double_limb product = (double_limb)x * y;
+    *high += (limb)(product >> 64) + __builtin_add_overflow((limb)product, z, &z);
+    return z;
+}
+
+INLINE Digits carry_digits(Carry *carry, const vec *v0, const vec *v1, const vec *v2, unsigned bits)
+{
     const double_limb both = (double_limb)MODULI[0] * MODULI[1];
     Digits digits = {0};
     UNROLL for (int lane = 0; lane < LANES; lane++) {
-        double_limb low = (double_limb)d1[lane] * MODULI[0] + (double_limb)d2[lane] * (limb)both + d0[lane];
-        double_limb high = (double_limb)d2[lane] * (limb)(both >> 64);
-        low += carry->pending;
-        digits[lane] = (limb)low & ~(limb)0 >> (64 - bits);
-        carry->pending = (low >> (bits & 127)) + (high << ((64 - bits) & 63));
+        limb middle = carry->high, top = 0, last = integer_at(v2, lane);
+        limb low = multiply_add(integer_at(v1, lane), MODULI[0], integer_at(v0, lane), &middle);
+        low = multiply_add(last, (limb)both, low, &middle);
+        middle += __builtin_add_overflow(low, carry->low, &low);
+        middle = multiply_add(last, (limb)(both >> 64), middle, &top);
+        digits[lane] = low & ~(limb)0 >> (64 - bits);
+        carry->low = bits == 64 ? middle : low >> bits | middle << (64 - bits);
+        carry->high = bits == 64 ? top : middle >> bits | top << (64 - bits);
     }
     return digits;
 }
