@@ -43,10 +43,15 @@ class Tuning(NamedTuple):
         )
 
 
+# Products, squares and the lopsided start, from `limbmul tune` on a Zen 5 core.
 _DEFAULTS = {
-    "avx512ifma": ({"karatsuba": 150, "ntt": 330}, {"karatsuba": 209, "ntt": 440}, 140),
-    "avx2": ({"karatsuba": 32, "toom3": 200, "ntt": 280}, {"karatsuba": 62, "toom3": 216, "ntt": 380}, 80),
-    "portable": ({"karatsuba": 20, "toom3": 120, "ntt": 400}, {"karatsuba": 36, "toom3": 150, "ntt": 400}, 90),
+    "avx512ifma": ({"karatsuba": 140, "ntt": 320}, {"karatsuba": 209, "ntt": 450}, 125),
+    "avx2": ({"karatsuba": 30, "ntt": 220}, {"karatsuba": 50, "ntt": 250}, 55),
+    "portable": (
+        {"karatsuba": 22, "toom3": 210, "toom4": 280, "ntt": 450},
+        {"karatsuba": 44, "toom3": 260, "ntt": 360},
+        110,
+    ),
 }
 
 

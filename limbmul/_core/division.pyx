@@ -4,9 +4,11 @@ import numpy as np
 
 cimport numpy as cnp
 
-from limbmul._core.job cimport begin, interrupted
+from limbmul._core.ints cimport is_negative, limbs_in, make_int, read_int
+from limbmul._core.job cimport HOLD_GIL_NANOSECONDS, begin, finish, interrupted
 from limbmul._core.kernels cimport Kernels, Rows, leading_zeros, row_at
-from limbmul._core.limbs cimport clear, copy_padded, shift, trimmed
+from limbmul._core.limbs cimport clear, copy_padded, increment, shift, trimmed
+from limbmul._core.memory cimport allocate, release
 from limbmul._core.rows cimport Batch
 
 cnp.import_array()
@@ -100,3 +102,33 @@ def schoolbook(a, d, size_t quotient_width, workers):
     batch.share(&job, 10 + quotient_width * (6 + 0.5 * task.n))
     batch.run(&job, divide_block, &task, task.m + task.n + 1)
     return result
+
+
+def divide_ints(x, y):
+    """divmod(x, y) for y != 0, without the cost of arrays."""
+    cdef Job job
+    cdef size_t n = limbs_in(y), m = max(limbs_in(x), n)
+    cdef bint differ = is_negative(x) != is_negative(y)
+    cdef Divisor d
+    begin(&job, 1)
+    cdef limb *a = allocate(3 * m + n + 3)
+    cdef limb *b = a + m
+    cdef limb *normalized = b + n
+    cdef limb *q = normalized + n
+    try:
+        read_int(a, m, x)
+        read_int(b, n, y)
+        d = prepare_divisor(&job, normalized, b, n)
+        if (m - n) * n < HOLD_GIL_NANOSECONDS:
+            divide(&job, &d, q, a, a, m, q + m - n + 2)
+        else:
+            with nogil:
+                divide(&job, &d, q, a, a, m, q + m - n + 2)
+        finish(&job)
+        q[m - n + 1] = 0
+        if differ and trimmed(a, n):
+            increment(q, m - n + 2, 1)
+            job.kernels.sub(a, b, a, n)
+        return make_int(q, m - n + 2, differ), make_int(a, n, is_negative(y))
+    finally:
+        release(a)

@@ -13,7 +13,7 @@ from limbmul._core.context cimport Context
 from limbmul._core.dispatch cimport MAX_CHAIN, Method
 from limbmul._core.job cimport POLL_LIMBS, Job, begin, finish, interrupted, settle_workers, spread
 from limbmul._core.kernels cimport (
-    LANE_LIMBS, LANE_ROWS, SMALL_LIMBS, Kernels, Products, Rows, Tiling, lane_form_limbs, lane_work_limbs, limb, row_at, rows_from
+    LANE_LIMBS, LANE_ROWS, SMALL_LIMBS, Kernels, Products, Rows, Tiling, lane_form_limbs, lane_work_limbs, limb, prefetch_ahead, row_at, rows_from
 )
 from limbmul._core.limbs cimport ceil_div, clear, negate, round_up, whole_group
 from limbmul._core.memory cimport allocate, release
@@ -71,19 +71,16 @@ cdef void read_line(
     const Work *work, limb *out, const Matrices *x, size_t layer, size_t index, size_t term, size_t count, limb *room
 ) noexcept nogil:
     cdef Rows rows = line(x.limbs, x.limb_strides, layer, index, term)
-    cdef Rows signs = line(x.signs, x.sign_strides, layer, index, term), group
-    cdef size_t size = lane_form_limbs(work.tiling), start = 0, lane
-    while start < count:
-        group = whole_group(rows_from(rows, start), count - start, x.width, room)
-        work.job.kernels.lanes.read(out, group, x.width, &work.tiling)
-        if start + LANE_ROWS <= count:
-            for lane in range(<size_t>LANE_ROWS):
-                out[size + lane] = flag_at(signs, start + lane)[0]
-        else:
-            for lane in range(<size_t>LANE_ROWS):
-                out[size + lane] = start + lane < count and flag_at(signs, start + lane)[0]
-        out += size + LANE_ROWS
-        start += LANE_ROWS
+    cdef Rows signs = line(x.signs, x.sign_strides, layer, index, term)
+    cdef size_t groups = count // LANE_ROWS, done = groups * LANE_ROWS, lane
+    cdef char last_signs[LANE_ROWS]
+    work.job.kernels.lanes.read(out, rows, signs, groups, x.width, &work.tiling)
+    if done < count:
+        for lane in range(<size_t>LANE_ROWS):
+            last_signs[lane] = done + lane < count and flag_at(signs, done + lane)[0]
+        rows = whole_group(rows_from(rows, done), count - done, x.width, room)
+        out += groups * (lane_form_limbs(work.tiling) + LANE_ROWS)
+        work.job.kernels.lanes.read(out, rows, Rows(&last_signs[0], 1), 1, x.width, &work.tiling)
 
 
 cdef void add_in_lanes(const Work *work, const Tile *tile, size_t term, size_t count, limb *memory) noexcept nogil:
@@ -118,6 +115,8 @@ cdef void add_terms(const Work *work, limb *sums, Products p, Rows a_signs, Rows
         if p.n > SMALL_LIMBS:
             total[width - 1] += k.add(total, total, row_at(p.r, t), width - 1)
         else:
+            prefetch_ahead(row_at(p.a, t), p.a, SMALL_LIMBS)
+            prefetch_ahead(row_at(p.b, t), p.b, SMALL_LIMBS)
             total[width - 1] += k.addmul(total, row_at(p.a, t), p.m, row_at(p.b, t), p.n)
 
 

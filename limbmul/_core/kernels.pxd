@@ -40,6 +40,7 @@ cdef extern from "kernels.h" nogil:
 
     limb *row_at(Rows rows, size_t i) noexcept
     Rows rows_from(Rows rows, size_t i) noexcept
+    void prefetch_ahead(const void *at, Rows rows, size_t n) noexcept
 
     ctypedef struct Products:
         Rows r, a, b
@@ -54,7 +55,7 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct Lanes:
         Tiling (*tiling)(size_t bits) noexcept nogil
-        void (*read)(limb *, Rows, size_t, const Tiling *) noexcept nogil
+        void (*read)(limb *, Rows, Rows, size_t, size_t, const Tiling *) noexcept nogil
         void (*dot)(limb *, size_t, const limb *, const limb *, size_t, const Tiling *, limb *) noexcept nogil
         void (*montgomery)(limb *, const limb *, const limb *, const limb *, const Tiling *, limb *) noexcept nogil
         void (*write_reduced)(Rows, size_t, const limb *, const limb *, const Tiling *, limb *) noexcept nogil

@@ -47,7 +47,7 @@ cdef inline limb *spare_rows(const Ring *ring) noexcept nogil:
 cdef void load(const Ring *ring, limb *x, Rows rows, size_t width, size_t count) noexcept nogil:
     if ring.form == LANES:
         rows = whole_group(rows, count, width, spare_rows(ring))
-        ring.context.kernels.lanes.read(x, rows, width, &ring.tiling)
+        ring.context.kernels.lanes.read(x, rows, Rows(NULL, 0), 1, width, &ring.tiling)
     else:
         copy_padded(x, ring.n, row_at(rows, 0), width)
 

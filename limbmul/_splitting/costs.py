@@ -29,9 +29,9 @@ WORD_PRODUCTS = Prices(word_product=1)  # the measure of Brent and Zimmermann
 
 # Fitted to timings on one Zen 5 core. Only their ratios decide a plan.
 NANOSECONDS = {
-    "avx512ifma": Prices(0.058, 0.75, 20, 5, 0.13, 0.4, 0.21),
-    "avx2": Prices(0.36, 0.4, 8, 4, 0.3, 0.4, 0.55),
-    "portable": Prices(0.65, 0.6, 8, 4, 0.6, 0.7, 1.3),
+    "avx512ifma": Prices(0.04, 1.5, 15, 4.5, 0.16, 0.58, 0.2),
+    "avx2": Prices(0.36, 0.36, 7.3, 3.8, 0.2, 1.1, 0.44),
+    "portable": Prices(0.75, 0, 5.6, 1.5, 0.79, 1.2, 1.4),
 }
 
 

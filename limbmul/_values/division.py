@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._core.division import schoolbook
+from .._core import division
 from .._core.modular import has_lanes
 from .signed import Signed, where
 
@@ -22,6 +22,14 @@ def divide(a: Signed, d: Signed, workers: int | None = None) -> tuple[Signed, Si
         quotient += _ones_where(rounded)
         remainder = where(rounded, abs(d) - remainder, remainder)
     return Signed.with_signs(quotient.limbs, differ), Signed.with_signs(remainder.limbs, d.negative)
+
+
+def divide_ints(a: int, d: int, workers: int | None) -> tuple[int, int]:
+    m, n = ((x.bit_length() + 63) // 64 for x in (a, d))
+    if n and not _suits_newton(m - n + 1, n, 1, 1):
+        return division.divide_ints(a, d)
+    quotient, remainder = divide(Signed.scalar(a), Signed.scalar(d), workers)
+    return quotient.item(), remainder.item()
 
 
 def _ones_where(condition: np.typing.ArrayLike) -> Signed:
@@ -54,7 +62,7 @@ def _suits_newton(quotient_width: int, n: int, rows: int, divisors: int) -> bool
 
 
 def _by_schoolbook(a: Signed, d: Signed, quotient_width: int, workers: int | None) -> tuple[Signed, Signed]:
-    quotient, remainder = schoolbook(a.limbs, d.limbs, quotient_width, workers)
+    quotient, remainder = division.schoolbook(a.limbs, d.limbs, quotient_width, workers)
     return Signed.narrowed(quotient), Signed.narrowed(remainder)
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.entry import mul
 from .._core.job import check_workers
 from .._core.nesting import flatten, position
 from .._types import Array
@@ -57,6 +58,8 @@ def convolve(a: Any, b: Any, *, workers: int | None = None) -> BigIntArray:
 def divmod(a: Any, b: Any, *, workers: int | None = None) -> tuple[Result, Result]:
     """The quotient and remainder, with Python's signs and rounding. Ints give ints, and arrays broadcast."""
     check_workers(workers)
+    if type(a) is type(b) is int:
+        return division.divide_ints(a, b, workers)
     quotient, remainder = division.divide(read(a), read(b), workers)
     return unwrap(quotient), unwrap(remainder)
 
@@ -64,6 +67,8 @@ def divmod(a: Any, b: Any, *, workers: int | None = None) -> tuple[Result, Resul
 def mulmod(a: Any, b: Any, m: Any, *, workers: int | None = None) -> Result:
     """``a * b % m`` for m >= 1. Ints give an int, and arrays broadcast. It does not take constant time."""
     check_workers(workers)
+    if type(a) is type(b) is type(m) is int and m > 0:
+        return division.divide_ints(mul(a, b, workers=workers), m, workers)[1]
     return unwrap(modular.mulmod(read(a), read(b), read(m), workers))
 
 

@@ -70,6 +70,8 @@ def multiply_ints(ints: list[int]) -> int:
 def matmul(a: Signed, b: Signed) -> Signed:
     if not (a.shape and b.shape):
         raise ValueError("matmul takes no scalars; use * instead")
+    if len(a.shape) <= 2 and len(b.shape) <= 2:
+        return dot(a, b)
     rows = a[None] if len(a.shape) == 1 else a
     columns = b[None] if len(b.shape) == 1 else _with_last(b, -2)
     _require_equal_terms(a, b, columns.shape[-1])

@@ -19,11 +19,12 @@ class Signed:
     arrays, so results may share them.
     """
 
-    __slots__ = ("limbs", "negative")
+    __slots__ = ("limbs", "negative", "shape")
 
     def __init__(self, limbs: Limbs, negative: Any = False) -> None:
         self.limbs = limbs
         negative = np.asarray(negative)
+        self.shape: tuple[int, ...] = limbs.shape[:-1]
         self.negative: Flags = negative if negative.shape == self.shape else np.full(self.shape, negative)
 
     @staticmethod
@@ -44,11 +45,7 @@ class Signed:
     def with_signs(limbs: Limbs, negative: Any) -> "Signed":
         """As `narrowed`, for signs that may be set on zeros."""
         negative = np.asarray(negative)
-        return Signed.narrowed(limbs, signed.signs_of_nonzero(limbs, negative) if negative.any() else False)
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.limbs.shape[:-1]
+        return Signed.narrowed(limbs, signed.signs_of_nonzero(limbs, negative) if np.count_nonzero(negative) else False)
 
     @property
     def size(self) -> int:
@@ -92,6 +89,8 @@ class Signed:
         return Signed(self.limbs.transpose(*axes, len(axes)), self.negative.transpose(axes))
 
     def broadcast_to(self, shape: tuple[int, ...]) -> "Signed":
+        if shape == self.shape:
+            return self
         negative = np.broadcast_to(self.negative, shape)
         return Signed(np.broadcast_to(self.limbs, (*shape, self.width)), negative)
 

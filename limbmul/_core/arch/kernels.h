@@ -32,6 +32,12 @@ typedef struct {
 INLINE limb *row_at(Rows rows, size_t i) { return (limb *)(rows.first + (ptrdiff_t)i * rows.stride); }
 INLINE Rows rows_from(Rows rows, size_t i) { return (Rows){(char *)row_at(rows, i), rows.stride}; }
 
+/* Out of cache, memory sets the pace: asks for the same place about 4 KB on, in rows of n limbs. */
+INLINE void prefetch_ahead(const void *at, Rows rows, size_t n)
+{
+    __builtin_prefetch((const void *)((uintptr_t)at + 512 / n * (uintptr_t)rows.stride));
+}
+
 /* `count` products r = a b of m >= n >= 1 limbs. They are squares if `square` is set. */
 typedef struct {
     Rows r, a, b;
@@ -51,10 +57,10 @@ INLINE size_t lane_form_limbs(Tiling tiling) { return LANE_ROWS * (tiling.tile <
 typedef struct {
     /* The cheapest form for numbers of up to `bits` <= 64 LANE_LIMBS bits. */
     Tiling (*tiling)(size_t bits);
-    void (*read)(limb *x, Rows rows, size_t n, const Tiling *tiling);
+    /* Reads groups of LANE_ROWS rows of n limbs. Unless `signs` is null, their bytes follow each group as a vector. */
+    void (*read)(limb *x, Rows rows, Rows signs, size_t groups, size_t n, const Tiling *tiling);
 
-    /* r[0, n) = the sum of +-a b over all the lanes of `groups` <= 1024 groups, in two's complement. Each group
-     * is a number in lane form followed by one vector that is non-zero in its negative lanes. */
+    /* r[0, n) = the sum of +-a b over all the lanes of `groups` <= 1024 groups with signs, in two's complement. */
     void (*dot)(limb *r, size_t n, const limb *a, const limb *b, size_t groups, const Tiling *tiling, limb *work);
 
     /* With R = 2^(radix digits): r = a b / R modulo m, below a b / R + m. b is null for a square, and r may be a

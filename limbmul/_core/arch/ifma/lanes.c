@@ -3,17 +3,39 @@
 
 INLINE size_t vectors_in(const Tiling *tiling) { return tiling->tile << tiling->levels; }
 
-static void read_rows(limb *x, Rows rows, size_t n, const Tiling *tiling)
+INLINE vec read_signs(Rows signs)
 {
-    switch (tiling->radix == 52 ? n : 0) {
-#define READ_SHORT(n)                                           \
-    case n:                                                     \
-        read_short((vec *)x, rows, n);                          \
-        clear((vec *)x, digits_in(n, 52), vectors_in(tiling)); \
-        return;
-        READ_SHORT(1) READ_SHORT(2) READ_SHORT(3) READ_SHORT(4) READ_SHORT(5) READ_SHORT(6) READ_SHORT(7) READ_SHORT(8)
+    if (signs.stride == 1)
+        return (vec)_mm512_cvtepu8_epi64(_mm_loadl_epi64((const __m128i *)signs.first));
+    vec flags = {0};
+    UNROLL for (ptrdiff_t lane = 0; lane < LANE_ROWS; lane++)
+        flags[lane] = (limb)signs.first[lane * signs.stride];
+    return flags;
+}
+
+INLINE void read_groups(vec *x, Rows rows, Rows signs, size_t groups, size_t n, const Tiling *tiling, int is_short)
+{
+    const size_t d = is_short ? digits_in(n, 52) : vectors_in(tiling);
+    for (size_t row = 0; row < LANE_ROWS * groups; row += LANE_ROWS, x += d + 1) {
+        if (is_short)
+            read_short(x, rows_from(rows, row), n);
+        else
+            read_lanes(x, d, rows_from(rows, row), n, tiling->radix);
+        if (signs.first)
+            x[d] = read_signs(rows_from(signs, row));
     }
-    read_lanes((vec *)x, vectors_in(tiling), rows, n, tiling->radix);
+}
+
+static void read_rows(limb *x, Rows rows, Rows signs, size_t groups, size_t n, const Tiling *tiling)
+{
+#define READ_SHORT(n) \
+    case n: read_groups((vec *)x, rows, signs, groups, n, tiling, 1); break;
+
+    switch (tiling->levels == 0 && tiling->tile == digits_in(n, 52) ? n : 0) {
+        READ_SHORT(1) READ_SHORT(2) READ_SHORT(3) READ_SHORT(4) READ_SHORT(5) READ_SHORT(6) READ_SHORT(7) READ_SHORT(8)
+    default:
+        read_groups((vec *)x, rows, signs, groups, n, tiling, 0);
+    }
 }
 
 /* Turns signed columns into digits, and returns what carries out of them. */

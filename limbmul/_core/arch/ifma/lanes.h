@@ -29,19 +29,13 @@ INLINE void transpose(vec v[8])
         v[i] = t[i];
 }
 
-/* Out of cache, memory sets the pace: each access also asks for the same place some rows on. */
-INLINE void prefetch_ahead(const void *at, Rows rows)
-{
-    __builtin_prefetch((const void *)((uintptr_t)at + 4 * LANE_ROWS * rows.stride));
-}
-
 /* Reads eight rows of n <= SMALL_LIMBS limbs as 52-bit digits. With n a constant, every shift is an immediate. */
 INLINE void read_short(vec *restrict digits, Rows rows, size_t n)
 {
     vec limbs[9] = {{0}};
     UNROLL for (size_t row = 0; row < 8; row++) {
         limbs[row] = load_limbs(row_at(rows, row), n);
-        prefetch_ahead(row_at(rows, row), rows);
+        prefetch_ahead(row_at(rows, row), rows, n);
     }
     transpose(limbs);
     UNROLL for (size_t i = 0; i < digits_in(n, 52); i++) {
@@ -66,7 +60,7 @@ INLINE void write_short(Rows rows, size_t n, const vec *restrict columns)
         transpose(limbs + i);
         UNROLL for (size_t row = 0; row < 8; row++) {
             store_limbs(row_at(rows, row) + i, n - i < 8 ? n - i : 8, limbs[i + row]);
-            prefetch_ahead(row_at(rows, row) + i, rows);
+            prefetch_ahead(row_at(rows, row) + i, rows, n);
         }
     }
 }

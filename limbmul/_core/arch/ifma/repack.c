@@ -12,7 +12,7 @@ INLINE void read_block(vec block[8], Rows rows, size_t byte, __mmask64 present, 
     UNROLL for (size_t row = 0; row < 8; row++) {
         const char *at = (const char *)row_at(rows, row) + byte;
         block[row] = pick_bytes(gather, (vec)_mm512_maskz_loadu_epi8(present, at)) >> bits % 8 & radix_mask(radix);
-        prefetch_ahead(at, rows);
+        prefetch_ahead(at, rows, 2 * SMALL_LIMBS);
     }
     transpose(block);
 }
@@ -61,7 +61,7 @@ void write_lanes(Rows rows, size_t n, const vec *restrict columns, size_t radix)
         UNROLL for (size_t row = 0; row < 8; row++) {
             char *at = (char *)row_at(rows, row) + byte;
             _mm512_mask_storeu_epi8(at, present, RAW(pick_bytes(scatter, block[row])));
-            prefetch_ahead(at, rows);
+            prefetch_ahead(at, rows, 2 * SMALL_LIMBS);
         }
     }
 }
