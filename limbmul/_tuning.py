@@ -45,8 +45,8 @@ class Tuning(NamedTuple):
 
 # Products, squares and the lopsided start, from `limbmul tune` on a Zen 5 core.
 _DEFAULTS = {
-    "avx512ifma": ({"karatsuba": 140, "ntt": 320}, {"karatsuba": 209, "ntt": 450}, 125),
-    "avx2": ({"karatsuba": 30, "ntt": 220}, {"karatsuba": 50, "ntt": 250}, 55),
+    "avx512ifma": ({"karatsuba": 160, "ntt": 320}, {"karatsuba": 209, "ntt": 450}, 125),
+    "avx2": ({"karatsuba": 30, "ntt": 185}, {"karatsuba": 50, "ntt": 240}, 55),
     "portable": (
         {"karatsuba": 22, "toom3": 210, "toom4": 280, "ntt": 450},
         {"karatsuba": 44, "toom3": 260, "ntt": 360},

@@ -61,6 +61,13 @@ def test_every_count_of_rows_plus_and_minus_one_limb(backend):
         assert mpz_of(lm.mul(a, b, method="ntt")) == mpz_of(a) * mpz_of(b)
 
 
+def test_the_limbs_just_past_a_power_of_two(backend):
+    for n in (*range(30, 38), *range(510, 519)):
+        assert is_square_of_ones(lm.sqr(ones(n), method="ntt"))
+        for m in (n + 1, 4096 - 510):
+            assert mpz_of(lm.mul(ones(m), random_limbs(n), method="ntt")) == mpz_of(ones(m)) * mpz_of(random_limbs(n))
+
+
 def test_past_the_longest_transform_chunks_take_the_top_step(backend):
     for m, n in ((501, 500), (3000, 3000), (5000, 70), (2500, 990)):
         a, b = ones(m), random_limbs(n)

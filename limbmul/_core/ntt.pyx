@@ -1,164 +1,25 @@
-"""Multiplication by a number-theoretic transform modulo three primes. arch/ntt.h describes the kernels."""
-
-from libc.stdint cimport uintptr_t
+"""Multiplication by a number-theoretic transform modulo three primes: whole, in chunks, or with a shared b."""
 
 from limbmul._core cimport backend
 from limbmul._core.context cimport Algorithm, Context, Step
-from limbmul._core.job cimport Job, interrupted, spread
+from limbmul._core.job cimport interrupted, spread
 from limbmul._core.kernels cimport (
-    NTT_MAX_SIDE, NTT_PRIMES, NTT_SPILL_LIMBS, ROWS_MULTIPLY, ROWS_PREPARE, ROWS_REUSE, ROWS_SQUARE,
-    Matrix, Products, RowWork, Transform, limb, row_at,
+    NTT_MAX_SIDE, NTT_PRIMES, ROWS_MULTIPLY, ROWS_REUSE, ROWS_SQUARE, Products, Transform, limb, row_at
 )
-from limbmul._core.limbs cimport add, add_clipped, ceil_div, clear, copy, round_up
+from limbmul._core.limbs cimport add, ceil_div, clear, copy, increment
+from limbmul._core.ntt_convolution cimport (
+    ALIGNMENT_LIMBS, THREAD_LIMBS, Convolution, areas_need, convolve, prepare, transform_workers, use_areas
+)
 from limbmul._core.ntt_layout cimport (
-    SHORTEST_DIGIT, Layout, cheapest_layout, digit_bits_for, in_strips, layout_for, most_digits
+    SHORTEST_DIGIT, Layout, cheapest_layout, digit_bits_for, layout_for, most_digits, overhang
 )
-from limbmul._core.recorder cimport TRANSFORMS, count
+from limbmul._core.recorder cimport WORD_PRODUCTS, count
 
-
-cdef enum:
-    ALIGNMENT_LIMBS = 8
-    THREAD_LIMBS = 1 << 15  # of residues for each thread, to repay starting it for ten passes
-    RUN_LIMBS = 1 << 18  # of residues in a run of strips, between two looks for Ctrl-C
-    MAX_RUNS = 256  # of rows, in the recombination
 
 cdef struct Limits:
     const Transform *transform
     size_t longest  # the most limbs of a product in one transform
     unsigned widest  # digit
-
-# One product in progress. The tasks of a pass share it.
-cdef struct Convolution:
-    const Context *context
-    const Transform *transform
-    Layout layout
-    size_t workers
-    limb *residues[NTT_PRIMES]  # of a, and then of the product
-    limb *factor[NTT_PRIMES]  # those of b; one area serves every prime unless b is prepared
-    limb *work
-    limb *spills
-    limb *r
-    const limb *a
-    const limb *b
-    size_t m, n, prime
-    RowWork kind
-
-
-cdef inline size_t strips(const Matrix *matrix) noexcept nogil:
-    return matrix.width // matrix.strip
-
-
-cdef inline size_t strip_runs(const Convolution *c) noexcept nogil:
-    """Each strip prefetches the next, so a thread takes several in a row."""
-    return min(strips(&c.layout.matrix), max(c.layout.residue_limbs // RUN_LIMBS, 4 * c.workers))
-
-
-cdef void forward_columns(void *argument, size_t index, size_t worker) noexcept nogil:
-    cdef const Convolution *c = <const Convolution *>argument
-    cdef const Matrix *matrix = &c.layout.matrix
-    cdef size_t runs = strip_runs(c), run = index % runs, strip
-    cdef limb *work = c.work + worker * c.layout.work_limbs
-    for strip in range(run * strips(matrix) // runs, (run + 1) * strips(matrix) // runs):
-        if index < runs:
-            c.transform.forward_strip(matrix, c.prime, c.residues[c.prime], c.a, c.m, strip, work)
-        else:
-            c.transform.forward_strip(matrix, c.prime, c.factor[c.prime], c.b, c.n, strip, work)
-
-
-cdef void convolve_row(void *argument, size_t row, size_t worker) noexcept nogil:
-    cdef const Convolution *c = <const Convolution *>argument
-    c.transform.convolve_rows(
-        &c.layout.matrix, c.prime, c.kind, c.residues[c.prime], c.factor[c.prime], row, 1,
-        c.work + worker * c.layout.work_limbs,
-    )
-
-
-cdef void inverse_columns(void *argument, size_t run, size_t worker) noexcept nogil:
-    cdef const Convolution *c = <const Convolution *>argument
-    cdef const Matrix *matrix = &c.layout.matrix
-    cdef size_t runs = strip_runs(c), strip
-    cdef limb *work = c.work + worker * c.layout.work_limbs
-    for strip in range(run * strips(matrix) // runs, (run + 1) * strips(matrix) // runs):
-        c.transform.inverse_strip(matrix, c.prime, c.residues[c.prime], strip, work)
-
-
-cdef inline size_t rows_in_run(const Convolution *c) noexcept nogil:
-    return ceil_div(c.layout.matrix.rows, MAX_RUNS)
-
-
-cdef inline size_t limbs_in_run(const Convolution *c) noexcept nogil:
-    return rows_in_run(c) * c.layout.matrix.width * c.layout.lanes * c.layout.matrix.digit_bits // 64
-
-
-cdef void recombine_run(void *argument, size_t run, size_t worker) noexcept nogil:
-    cdef Convolution *c = <Convolution *>argument
-    cdef size_t start = run * limbs_in_run(c)
-    c.transform.recombine(
-        &c.layout.matrix, c.residues, run * rows_in_run(c), c.r + start, min(limbs_in_run(c), c.m + c.n - start),
-        c.spills + run * NTT_SPILL_LIMBS,
-    )
-
-
-cdef void convolve_in_strips(Convolution *c) noexcept nogil:
-    cdef Job *job = c.context.job
-    cdef size_t total = c.m + c.n, runs = ceil_div(total, limbs_in_run(c)), prime, run, start
-    cdef limb spills[MAX_RUNS * NTT_SPILL_LIMBS]
-    for prime in range(<size_t>NTT_PRIMES):
-        c.prime = prime
-        spread(job, c.workers, forward_columns, c, strip_runs(c) * (2 if c.kind == ROWS_MULTIPLY else 1))
-        spread(job, c.workers, convolve_row, c, c.layout.matrix.rows)
-        if c.kind != ROWS_PREPARE:
-            spread(job, c.workers, inverse_columns, c, strip_runs(c))
-    if c.kind == ROWS_PREPARE:
-        return
-    c.spills = spills
-    spread(job, c.workers, recombine_run, c, runs)
-    for run in range(0 if interrupted(job) else runs - 1):
-        start = (run + 1) * limbs_in_run(c)
-        add_clipped(c.context.kernels, c.r + start, total - start, spills + run * NTT_SPILL_LIMBS, NTT_SPILL_LIMBS)
-
-
-cdef void convolve_in_place(Convolution *c) noexcept nogil:
-    """Each transform overruns its residues into the area that follows, which is not yet in use."""
-    cdef const Matrix *matrix = &c.layout.matrix
-    cdef limb spill[NTT_SPILL_LIMBS]
-    cdef size_t prime
-    for prime in range(<size_t>NTT_PRIMES):
-        c.transform.forward_strip(matrix, prime, c.residues[prime], c.a, c.m, 0, NULL)
-        if c.kind == ROWS_MULTIPLY:
-            c.factor[prime] = c.residues[prime] + c.layout.residue_limbs
-            c.transform.forward_strip(matrix, prime, c.factor[prime], c.b, c.n, 0, NULL)
-        c.transform.convolve_rows(matrix, prime, c.kind, c.residues[prime], c.factor[prime], 0, matrix.rows, c.work)
-        if c.kind != ROWS_PREPARE:
-            c.transform.inverse_strip(matrix, prime, c.residues[prime], 0, NULL)
-    if c.kind != ROWS_PREPARE:
-        c.transform.recombine(matrix, c.residues, 0, c.r, c.m + c.n, spill)
-
-
-cdef void convolve(Convolution *c, RowWork kind, limb *r, const limb *a, size_t m) noexcept nogil:
-    c.kind, c.r, c.m = kind, r, m
-    c.a = a
-    count(c.context.job, TRANSFORMS, 1 if kind == ROWS_PREPARE else 3 if kind == ROWS_MULTIPLY else 2)
-    if in_strips(&c.layout):
-        convolve_in_strips(c)
-    else:
-        convolve_in_place(c)
-
-
-cdef size_t transform_workers(const Context *context, const Layout *layout) noexcept nogil:
-    return min(context.job.workers, layout.residue_limbs // THREAD_LIMBS) or 1 if in_strips(layout) else 1
-
-
-cdef size_t areas_need(const Context *context, const Layout *layout, size_t areas) noexcept nogil:
-    return ALIGNMENT_LIMBS + areas * layout.residue_limbs + transform_workers(context, layout) * layout.work_limbs
-
-
-cdef void use_areas(Convolution *c, limb *scratch, size_t areas) noexcept nogil:
-    cdef size_t prime
-    scratch = <limb *>round_up(<uintptr_t>scratch, 8 * ALIGNMENT_LIMBS)
-    for prime in range(<size_t>NTT_PRIMES):
-        c.residues[prime] = scratch + prime * c.layout.residue_limbs
-    c.work = scratch + areas * c.layout.residue_limbs
 
 
 cdef void set_up(
@@ -168,14 +29,6 @@ cdef void set_up(
     c.transform = (<const Limits *>step.data).transform
     c.b = b
     c.layout, c.workers, c.n = layout, transform_workers(context, &layout), n
-
-
-cdef limb *prepare(Convolution *c, limb *scratch) noexcept nogil:
-    """Transform b into the start of the scratch, and return the rest."""
-    use_areas(c, scratch, NTT_PRIMES)
-    c.factor = c.residues
-    convolve(c, ROWS_PREPARE, NULL, c.b, c.n)
-    return c.work
 
 
 # A long a is cut into one segment for each thread, and a segment into chunks.
@@ -228,10 +81,32 @@ cdef void multiply_chunks(Convolution *c, limb *r, const limb *a, size_t m, limb
         add(c.context.kernels, r + start, r + start, m + c.n - start, segments.scratch + i * segments.need, c.n)
 
 
+cdef inline unsigned digit_bits(const Step *step, size_t n) noexcept nogil:
+    return digit_bits_for(n, (<const Limits *>step.data).widest)
+
+
 cdef Layout choose_layout(const Step *step, const Context *context, size_t m, size_t n, bint whole) noexcept nogil:
-    cdef const Limits *limits = <const Limits *>step.data
-    cdef unsigned bits = digit_bits_for(n, limits.widest)
-    return (layout_for if whole else cheapest_layout)(limits.transform.lanes, m, n, bits, context.job.workers > 1)
+    cdef size_t lanes = (<const Limits *>step.data).transform.lanes
+    return (layout_for if whole else cheapest_layout)(lanes, m, n, digit_bits(step, n), context.job.workers > 1)
+
+
+cdef inline size_t peeled(const Step *step, size_t m, size_t n, bint square) noexcept nogil:
+    """The top limbs of a that are left to schoolbook."""
+    return overhang(m, n, digit_bits(step, n)) // (1 + square)
+
+
+cdef void add_top_rows(
+    const Context *context, limb *r, const limb *a, size_t m, const limb *b, size_t n, size_t top
+) noexcept nogil:
+    """Completes r, which holds the product or the square of a without its top limbs."""
+    cdef size_t low = m - top
+    if b:
+        clear(r + low + n, top)
+    else:
+        clear(r + 2 * low, 2 * top)
+        increment(r + 2 * low + top, top, context.kernels.addmul(r + low, a, low, a + low, top))
+    context.kernels.addmul(r + low, b if b else a, n, a + low, top)
+    count(context.job, WORD_PRODUCTS, top * (n if b else n + low))
 
 
 cdef void run(
@@ -239,23 +114,25 @@ cdef void run(
     limb *r, const limb *a, size_t m, const limb *b, size_t n, limb *scratch,
 ) noexcept nogil:
     cdef Convolution c
-    cdef size_t prime
-    set_up(&c, step, context, choose_layout(step, context, m, n, m < 2 * n), b, n)
-    if c.layout.chunk < m:
-        multiply_chunks(&c, r, a, m, scratch)
-        return
-    use_areas(&c, scratch, NTT_PRIMES + (b != NULL))
-    for prime in range(<size_t>NTT_PRIMES):
-        c.factor[prime] = c.residues[NTT_PRIMES - 1] + c.layout.residue_limbs
-    convolve(&c, ROWS_MULTIPLY if b else ROWS_SQUARE, r, a, m)
+    cdef size_t top = peeled(step, m, n, b == NULL), low = m - top, other = n if b else low, prime
+    set_up(&c, step, context, choose_layout(step, context, low, other, m < 2 * n), b, other)
+    if c.layout.chunk < low:
+        multiply_chunks(&c, r, a, low, scratch)
+    else:
+        use_areas(&c, scratch, NTT_PRIMES + (b != NULL))
+        for prime in range(<size_t>NTT_PRIMES):
+            c.factor[prime] = c.residues[NTT_PRIMES - 1] + c.layout.residue_limbs
+        convolve(&c, ROWS_MULTIPLY if b else ROWS_SQUARE, r, a, low)
+    if top:
+        add_top_rows(context, r, a, m, b, n, top)
 
 
 cdef size_t scratch_need(const Step *step, const Context *context, size_t m, size_t n, bint square) noexcept nogil:
-    cdef Layout layout = choose_layout(step, context, m, n, m < 2 * n)
-    cdef Segments segments
-    if layout.chunk == m:
+    cdef size_t low = m - peeled(step, m, n, square)
+    cdef Layout layout = choose_layout(step, context, low, low if square else n, m < 2 * n)
+    if layout.chunk == low:
         return areas_need(context, &layout, NTT_PRIMES + (not square))
-    segments = segments_for(context, &layout, m, n)
+    cdef Segments segments = segments_for(context, &layout, low, n)
     return ALIGNMENT_LIMBS + NTT_PRIMES * layout.residue_limbs + segments.count * segments.need
 
 

@@ -14,6 +14,7 @@ cdef enum:
 
 cdef size_t most_digits(unsigned bits) noexcept nogil
 cdef unsigned digit_bits_for(size_t n, unsigned widest) noexcept nogil
+cdef size_t overhang(size_t m, size_t n, unsigned bits) noexcept nogil
 cdef Layout layout_for(size_t lanes, size_t m, size_t n, unsigned bits, bint threaded) noexcept nogil
 cdef Layout cheapest_layout(size_t lanes, size_t m, size_t n, unsigned bits, bint threaded) noexcept nogil
 

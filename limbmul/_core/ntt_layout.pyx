@@ -1,14 +1,14 @@
 """The parameters of a number-theoretic transform: its digits, its matrix and its chunks."""
 
-from limbmul._core.kernels cimport NTT_MAX_SIDE, NTT_PRIME_BITS, NTT_PRIMES, check, leading_zeros
+from limbmul._core.kernels cimport NTT_MAX_SIDE, NTT_PRIME_BITS, NTT_PRIMES, SMALL_LIMBS, check, leading_zeros
 from limbmul._core.limbs cimport ceil_div, round_up
 
 
 # Sizes are those of one operand's residues modulo one prime.
 cdef enum:
-    IN_PLACE_LIMBS = 1 << 18  # While they stay in cache, copying strips out and back costs more than it saves.
-    THREADED_IN_PLACE_LIMBS = 1 << 16  # Only strips can be shared among threads.
-    FEWEST_ROWS = 32  # of the padded matrix, so that one more row adds at most 1/16
+    IN_PLACE_LIMBS = 7 << 16  # While they stay in cache, copying strips out and back costs more than it saves.
+    THREADED_IN_PLACE_LIMBS = 3 << 15  # Only strips can be shared among threads.
+    FEWEST_ROWS = 64  # of the padded matrix, so that one more row adds at most 1/32
     ROW_LIMBS = 1 << 14  # Two rows and their twiddles fit the second-level cache,
     COLUMN_LIMBS = 1 << 16  # and so does a whole strip.
     STRIP_LIMBS = 128  # of each row
@@ -38,6 +38,15 @@ cdef unsigned digit_bits_for(size_t n, unsigned widest) noexcept nogil:
 
 cdef inline size_t levels_for(size_t count) noexcept nogil:
     return 64 - leading_zeros(count - 1) if count > 1 else 0
+
+
+cdef size_t overhang(size_t m, size_t n, unsigned bits) noexcept nogil:
+    """The few limbs, if any, by which a product exceeds a power of two.
+
+    The first row beyond one costs the truncated transform a fifth more, and schoolbook does them for less.
+    """
+    cdef size_t excess = m + n - (<size_t>1 << levels_for(m + n) >> 1)
+    return excess if bits == 64 and excess <= SMALL_LIMBS and n >= 4 * SMALL_LIMBS else 0
 
 
 cdef Layout layout_for(size_t lanes, size_t m, size_t n, unsigned bits, bint threaded) noexcept nogil:

@@ -24,22 +24,23 @@
 #include "truncated.h"
 #include "digits.h"
 
-/* The rows of a strip are far apart, too many for the hardware to prefetch. */
-INLINE void prefetch_run(const void *start, size_t bytes)
+/* The rows of a strip are far apart, so the hardware does not prefetch them. This asks for the row that is
+ * about 4 KB of the strip further on. It may lie past the end, which is harmless. */
+INLINE void prefetch_run(const void *start, size_t bytes, size_t row_bytes)
 {
+    const uintptr_t ahead = (uintptr_t)start + (row_bytes << (12 - (63 - __builtin_clzll(bytes))));
     for (size_t i = 0; i < bytes; i += 64)
-        __builtin_prefetch((const char *)start + i, 0, 2);
+        __builtin_prefetch((const void *)(ahead + i));
 }
 
-static void copy_strip(vec *to, size_t to_stride, const vec *from, size_t from_stride, const Matrix *matrix,
-                       const vec *next)
+/* Between the matrix and a contiguous column. */
+INLINE void copy_strip(const Matrix *matrix, vec *strip, vec *column, int gathering)
 {
     const Matrix m = *matrix;
-    for (size_t row = 0; row < m.rows; row++) {
-        if (next)
-            prefetch_run(next + row * m.stride, m.strip * sizeof(vec));
+    for (size_t row = 0; row < m.rows; row++, strip += m.stride, column += m.strip) {
+        prefetch_run(strip, m.strip * sizeof(vec), m.stride * sizeof(vec));
         for (size_t i = 0; i < m.strip; i++)
-            to[row * to_stride + i] = from[row * from_stride + i];
+            (gathering ? column : strip)[i] = (gathering ? strip : column)[i];
     }
 }
 
@@ -58,12 +59,12 @@ static void forward_strip(const Matrix *m, size_t prime, limb *residues, const l
     vec *column = (vec *)work, *out = (vec *)residues + strip * m->strip;
     for (size_t row = 0; row < filled; row++) {
         size_t byte = row * row_bytes + strip * run;
-        if (byte + 2 * run <= 8 * n)
-            prefetch_run((const char *)x + byte + run, run);
+        if (byte < 8 * n)
+            prefetch_run((const char *)x + byte, run, row_bytes);
         read_digits(prime, column + row * m->strip, m->strip, x, n, byte, m->digit_bits);
     }
     forward_truncated(&tree, column, m->height * m->strip, 0, m->strip, filled * m->strip, m->rows * m->strip);
-    copy_strip(out, m->stride, column, m->strip, m, out + m->strip);
+    copy_strip(m, out, column, 0);
 }
 
 static void inverse_strip(const Matrix *m, size_t prime, limb *residues, size_t strip, limb *work)
@@ -71,10 +72,10 @@ static void inverse_strip(const Matrix *m, size_t prime, limb *residues, size_t 
     const Tree tree = cached_tree(prime);
     vec *out = (vec *)residues + strip * m->strip, *column = m->strip == m->width ? out : (vec *)work;
     if (column != out)
-        copy_strip(column, m->strip, out, m->stride, m, out + m->strip);
+        copy_strip(m, out, column, 1);
     inverse_truncated(&tree, column, m->height * m->strip, 0, m->strip, m->rows * m->strip, 1);
     if (column != out)
-        copy_strip(out, m->stride, column, m->strip, m, NULL);
+        copy_strip(m, out, column, 0);
 }
 
 /* Leaves 2j and 2j + 1 are modulo x^LANES - T[j] and x^LANES + T[j]. */
