@@ -89,7 +89,14 @@ def _map_rows(function: Callable[..., Any], operands: tuple["Array", ...], width
     indexed = [item for i, x in enumerate(operands) for item in (x, (*batch[len(batch) + 1 - x.ndim :], -2 - i))]
     meta = np.empty((0,) * (len(batch) + 1), dtype)
     result: Array = _da.blockwise(
-        function, (*batch, -1), *indexed, new_axes={-1: width}, concatenate=True, meta=meta, dtype=dtype, token="limbmul"
+        function,
+        (*batch, -1),
+        *indexed,
+        new_axes={-1: width},
+        concatenate=True,
+        meta=meta,
+        dtype=dtype,
+        token="limbmul",
     )
     return result
 
@@ -103,7 +110,11 @@ def _blocks_in(nested: Any) -> Iterator[Limbs]:
 
 
 def _reduce_blocks(
-    along_rows: Callable[..., Signed], blocks: Any, axis: tuple[int, ...], keepdims: bool, computing_meta: bool = False
+    along_rows: Callable[..., Signed],
+    blocks: Any,
+    axis: tuple[int, ...],
+    keepdims: bool,
+    computing_meta: bool = False,
 ) -> Any:
     """Partial results are uint64 limbs, only as wide as they need to be."""
     if computing_meta:
@@ -125,7 +136,15 @@ def _reduce(
     if axes:
         step = partial(_reduce_blocks, along_rows)
         a = _da.reduction(
-            a, step, step, axes, dtype=dtype, split_every=split_every, concatenate=False, meta=meta, name="limbmul"
+            a,
+            step,
+            step,
+            axes,
+            dtype=dtype,
+            split_every=split_every,
+            concatenate=False,
+            meta=meta,
+            name="limbmul",
         )
     result: Array = _da.map_blocks(partial(_finish, dtype, width), a, chunks=(*a.chunks[:-1], (width,)), meta=meta)
     return result

@@ -63,7 +63,12 @@ def test_refused_sources(values, error, message):
 @given(st.data(), pairs, st.sampled_from([operator.add, operator.sub, operator.mul]))
 def test_arithmetic(backend, data, pair, op):
     x, y = (data.draw(object_arrays(shape)) for shape in pair.input_shapes)
-    for left, right in ((lm.array(x), lm.array(y)), (x, lm.array(y)), (lm.array(x), y), (lm.array(x), lm.array(x))):
+    for left, right in (
+        (lm.array(x), lm.array(y)),
+        (x, lm.array(y)),
+        (lm.array(x), y),
+        (lm.array(x), lm.array(x)),
+    ):
         assert_same(op(left, right), op(np.asarray(left), np.asarray(right)))
 
 
@@ -184,7 +189,11 @@ def test_overlapping_assignment():
 
 def test_a_failed_assignment_changes_nothing():
     a = lm.array([1, 2, 3])
-    for key, value, error in ((0, 1.5, TypeError), (slice(None), [-1, BIG], ValueError), (3, BIG, IndexError)):
+    for key, value, error in (
+        (0, 1.5, TypeError),
+        (slice(None), [-1, BIG], ValueError),
+        (3, BIG, IndexError),
+    ):
         with pytest.raises(error):
             a[key] = value
     assert_same(a, np.array([1, 2, 3], object))
@@ -192,7 +201,15 @@ def test_a_failed_assignment_changes_nothing():
 
 @pytest.mark.parametrize(
     "derive",
-    [abs, operator.neg, operator.pos, lm.array, lambda a: a.copy(), lambda a: a[None].prod(0), lambda a: a[[0, 1]]],
+    [
+        abs,
+        operator.neg,
+        operator.pos,
+        lm.array,
+        lambda a: a.copy(),
+        lambda a: a[None].prod(0),
+        lambda a: a[[0, 1]],
+    ],
 )
 def test_results_share_no_memory_with_their_operands(derive):
     a = lm.array([5, -BIG])
@@ -212,7 +229,13 @@ def test_container_behaviour():
     assert (a.shape, a.ndim, a.size, len(a)) == ((2, 3), 2, 6, 2)
     assert [list(row) for row in a.T] == [[1, 4], [-2, BIG], [3, 6]]
     assert a.T.reshape(6).tolist() == [1, 4, -2, BIG, 3, 6]
-    assert (BIG in a, 5 in a, a == "text", int(lm.array(BIG)), bool(a[:1, 0])) == (True, False, False, BIG, True)
+    assert (BIG in a, 5 in a, a == "text", int(lm.array(BIG)), bool(a[:1, 0])) == (
+        True,
+        False,
+        False,
+        BIG,
+        True,
+    )
     with pytest.raises(ValueError, match="ambiguous"):
         bool(a)
 

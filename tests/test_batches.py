@@ -35,7 +35,13 @@ def test_all_ones_fill_the_lane_columns_at_every_shape(backend):
             assert ints_of(lm.mul(limbs_of([x] * 8, m), limbs_of([y] * 8, n))) == [x * y] * 8
 
 
-@given(seeded, st.integers(1, 400), st.integers(1, 400), st.sampled_from(lm.methods()), st.sampled_from(lm.splits()))
+@given(
+    seeded,
+    st.integers(1, 400),
+    st.integers(1, 400),
+    st.sampled_from(lm.methods()),
+    st.sampled_from(lm.splits()),
+)
 def test_rows_of_very_different_lengths(backend, rng, m, n, method, split):
     xs, ys = ([run_heavy(rng, 64 * rng.choice((0, 1, k // 9, k // 2, k, k))) for _ in range(19)] for k in (m, n))
     a, b = limbs_of(xs, m), limbs_of(ys, n)
@@ -51,7 +57,11 @@ def test_one_row_against_many(backend, m, n):
     assert ints_of(lm.mul(a, b)) == ints_of(lm.mul(b, a)) == ints_of(lm.mul(a, y)) == products(xs, y)
 
 
-@given(mutually_broadcastable_shapes(num_shapes=2, min_side=0, max_side=5), st.integers(0, 11), st.sampled_from(DTYPES))
+@given(
+    mutually_broadcastable_shapes(num_shapes=2, min_side=0, max_side=5),
+    st.integers(0, 11),
+    st.sampled_from(DTYPES),
+)
 def test_broadcasting(shapes, width, dtype):
     a, b = (random_limbs(*shape, width + i).astype(dtype) for i, shape in enumerate(shapes.input_shapes))
     product = lm.mul(a, b)

@@ -39,7 +39,10 @@ def test_numbers_files_and_broadcasting(run):
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace("-", "\u2212").rstrip(),
-        *("".join(form.format(v) for v in VALUES) for form in ("\n {}\t\n\n", '" {}"\n', "'{}'\n", '="{}",,\n', "{:#x}\n")),
+        *(
+            "".join(form.format(v) for v in VALUES)
+            for form in ("\n {}\t\n\n", '" {}"\n', "'{}'\n", '="{}",,\n', "{:#x}\n")
+        ),
     ],
     ids=lambda content: ascii(content[:12]),
 )

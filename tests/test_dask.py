@@ -75,7 +75,10 @@ def test_a_cluster_loses_a_worker_midway(tmp_path):
     a = random_limbs(2400, 8)
     x = da.from_array(a, (100, 8)).map_blocks(kill_once, meta=a[:0])
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
-    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster, Client(cluster):
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster,
+        Client(cluster),
+    ):
         total, product = dask.compute(lmd.sum(lmd.sqr(x)), lmd.prod(x))
     assert (tmp_path / "killed").exists()
     assert (ints_of(total), ints_of(product)) == (sum(v * v for v in ints_of(a)), math.prod(ints_of(a)))

@@ -66,7 +66,16 @@ def test_the_grammar_is_that_of_int(text):
 
 @pytest.mark.parametrize(
     ("text", "position"),
-    [("12a4", 2), ("", 0), ("-", 1), ("1__0", 1), ("0x10", 1), (" 1 2", 3), ("1\u0662", 1), ("9" * 9000 + ".", 9000)],
+    [
+        ("12a4", 2),
+        ("", 0),
+        ("-", 1),
+        ("1__0", 1),
+        ("0x10", 1),
+        (" 1 2", 3),
+        ("1\u0662", 1),
+        ("9" * 9000 + ".", 9000),
+    ],
 )
 def test_errors_give_the_position(text, position):
     with pytest.raises(ValueError, match=rf"index 1 .* position {position}$"):

@@ -62,10 +62,25 @@ def test_the_map_of_winners(made_up):
 
 @pytest.mark.parametrize("options", [{}, {"square": True}, {"batch": 9}, {"even": True}])
 def test_real_timers_of_every_kind(options):
-    methods = ["auto", lm.Ladder({"karatsuba": 4}), lm.ToomScheme.named("toom32"), lab.FFT(3), ("auto", "odd_even")]
+    methods = [
+        "auto",
+        lm.Ladder({"karatsuba": 4}),
+        lm.ToomScheme.named("toom32"),
+        lab.FFT(3),
+        ("auto", "odd_even"),
+    ]
     sizes = [12, 20] if options.get("square") else [12, (9, 20)]
     result = lab.sweep([*methods, "int", "gmpy2", "flint"], sizes, seconds=0, **options)
-    assert result.methods == ("auto", "karatsuba from 4", "toom32", "FFT(3)", "odd_even", "int", "gmpy2", "flint")
+    assert result.methods == (
+        "auto",
+        "karatsuba from 4",
+        "toom32",
+        "FFT(3)",
+        "odd_even",
+        "int",
+        "gmpy2",
+        "flint",
+    )
     assert ((result.low > 0) & (result.low <= result.seconds) & (result.seconds <= result.high)).all()
     assert result.to_dataframe().shape == (16, 6)
     assert result._repr_html_().count("<b>") == 2

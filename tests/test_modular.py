@@ -42,7 +42,10 @@ def test_every_width_under_one_modulus(backend, n):
 @pytest.mark.parametrize("bits", [1, 4, 5, 25, 97, 321, 961, 2700])
 def test_every_window_with_an_exponent_for_each_row(backend, bits):
     rng = random.Random(bits)
-    m, e = full(rng, 3) | 1, np.array([0, 2**bits - 1, 2 ** (bits - 1), *(rng.getrandbits(bits) for _ in range(8))], object)
+    m, e = (
+        full(rng, 3) | 1,
+        np.array([0, 2**bits - 1, 2 ** (bits - 1), *(rng.getrandbits(bits) for _ in range(8))], object),
+    )
     assert_same(lm.powmod(-7, e, m), powers(-7, e, m))
 
 

@@ -34,7 +34,14 @@ def test_importing_the_unbuilt_sources_says_what_to_do():
 
 def test_import_loads_neither_schemes_nor_extras():
     loaded = output_of("import sys, limbmul; print(*sys.modules)").split()
-    assert not {"limbmul._toom.scheme", "limbmul._values", "limbmul.lab", "gmpy2", "matplotlib", "dask"} & set(loaded)
+    assert not {
+        "limbmul._toom.scheme",
+        "limbmul._values",
+        "limbmul.lab",
+        "gmpy2",
+        "matplotlib",
+        "dask",
+    } & set(loaded)
 
 
 def test_default_workers(monkeypatch):
@@ -128,7 +135,8 @@ def test_a_failed_allocation_is_a_memory_error_before_out_is_touched():
     assert "ok" in output_of("""
         import resource, numpy as np, limbmul as lm
         a, out, x = np.ones(8_000_000, np.uint64), np.full(16_000_000, 7, np.uint64), 2**(64 * 8_000_000) - 1
-        calls = [lambda m=m: lm.sqr(a, out=out, method=m) for m in lm.methods() if m not in ("schoolbook", "karatsuba_inplace")]
+        hungry = set(lm.methods()) - {"schoolbook", "karatsuba_inplace"}
+        calls = [lambda m=m: lm.sqr(a, out=out, method=m) for m in hungry]
         calls += [lambda: lm.mul(x, x), lambda: lm.divmod(x, x >> 64 * 4_000_000), lambda: lm.to_decimal(x)]
         lm.divmod(5, 3), [lm.mul(3, 4, method=m) for m in lm.methods()]
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()

@@ -71,7 +71,11 @@ def test_ladders_that_recurse_to_the_bottom(backend, algorithm, rng, m, n, start
     check_in_guarded_memory(run_heavy(rng, 64 * m), m, None, m, ladder)
 
 
-@given(seeded, st.lists(st.sampled_from(ALGORITHMS), min_size=2, max_size=4, unique=True), st.sampled_from(lm.splits()))
+@given(
+    seeded,
+    st.lists(st.sampled_from(ALGORITHMS), min_size=2, max_size=4, unique=True),
+    st.sampled_from(lm.splits()),
+)
 def test_mixed_ladders(backend, rng, algorithms, split):
     ladder = lm.Ladder(dict(zip(algorithms, rng.sample(range(2, 50), 4), strict=False)))
     n, m = sorted((rng.randint(1, 150), rng.randint(1, 150)))

@@ -126,7 +126,18 @@ def test_convolve_fills_its_slots():
 
 
 def test_convolve_of_int64_and_the_example_of_brent_and_zimmermann():
-    assert lm.convolve([6, 6, 4, 9, 1, 3], [7, 1, 2, 1, 7]).tolist() == [42, 48, 46, 85, 72, 86, 42, 70, 10, 21]
+    assert lm.convolve([6, 6, 4, 9, 1, 3], [7, 1, 2, 1, 7]).tolist() == [
+        42,
+        48,
+        46,
+        85,
+        72,
+        86,
+        42,
+        70,
+        10,
+        21,
+    ]
     x = np.array([-(2**63), 2**63 - 1, -1])
     assert_same(lm.convolve(x, x), np.convolve(x.astype(object), x.astype(object)))
     with pytest.raises(ValueError, match="at least one"):

@@ -18,7 +18,11 @@ def counted(cut, split, m, n):
 
 
 def test_the_model_gives_the_counts_of_brent_and_zimmermann():
-    assert [counted(cuts.karatsuba(5, 3, pad), "equal_pieces", 5, 3) for pad in cuts.paddings(5, 3)] == [14, 15, 13]
+    assert [counted(cuts.karatsuba(5, 3, pad), "equal_pieces", 5, 3) for pad in cuts.paddings(5, 3)] == [
+        14,
+        15,
+        13,
+    ]
     assert counted(cuts.odd_even(3, 2, 1, padded=False), "odd_even", 3, 2) == 5
     assert [counted(cuts.odd_even(5, 3, 1, padded), "odd_even", 5, 3) for padded in (False, True)] == [12, 11]
 

@@ -117,7 +117,10 @@ def test_schonhage_strassen_of_every_order(backend, order):
     rng = random.Random(order)
     for m, n in ((2, 2), (17, 5), (2**order, 2**order), (700, 333)):
         # Sparse operands make residues of exactly 2^N, which need the top limb.
-        for x, y in ((full(rng, m), full(rng, n)), *((2 ** (64 * (m - i)), 2 ** (64 * n - 64)) for i in (1, 2))):
+        for x, y in (
+            (full(rng, m), full(rng, n)),
+            *((2 ** (64 * (m - i)), 2 ** (64 * n - 64)) for i in (1, 2)),
+        ):
             assert ints_of(lm.mul(limbs_of(x, m), limbs_of(y, n), method=lab.FFT(order))) == x * y
             assert lm.sqr(x, method=lab.FFT(order)) == x * x
     trace = lab.trace(random_limbs(3000), random_limbs(2999), method=lm.Ladder({lab.FFT(order): 2999}))

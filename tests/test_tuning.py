@@ -22,7 +22,13 @@ def install(content):
 
 def test_auto_follows_a_version_1_file_until_it_is_removed(tuning_folder, capsys):
     file = install({})
-    assert lab.tuning() == (lm.backend(), FIXTURE["products"], FIXTURE["squares"], FIXTURE["lopsided_ntt"], file)
+    assert lab.tuning() == (
+        lm.backend(),
+        FIXTURE["products"],
+        FIXTURE["squares"],
+        FIXTURE["lopsided_ntt"],
+        file,
+    )
     assert lab.trace(*random_limbs(2, 60)).calls["toom4"] == 1
     assert main(["tune", "--show"]) == main(["tune", "--remove"]) == 0
     assert capsys.readouterr().out.count(file) == 2

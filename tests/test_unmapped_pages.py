@@ -40,7 +40,10 @@ def check(fences, method, m, n):
     a, b = fences[0].hold(m), fences[1].hold(n, seed=1)
     compiled = probe.compiled(method, "auto", m, n)
     for other in (b, None) if m == n else (b,):
-        product, scratch = fences[2].hold(m + n), fences[3].hold(probe.scratch_limbs(compiled, m, n, other is None))
+        product, scratch = (
+            fences[2].hold(m + n),
+            fences[3].hold(probe.scratch_limbs(compiled, m, n, other is None)),
+        )
         probe.multiply_in(compiled, scratch, product, a, other)
         assert ints_of(product) == ints_of(a) * ints_of(a if other is None else b)
 

@@ -14,7 +14,15 @@ from .._core.conversion import from_limbs
 from .._core.entry import mul
 
 # (pairs, bits)
-_CASES = ((100_000, 256), (100_000, 1024), (10_000, 4096), (1, 12_800), (1, 128_000), (1, 1_280_000), (1, 64_000_000))
+_CASES = (
+    (100_000, 256),
+    (100_000, 1024),
+    (10_000, 4096),
+    (1, 12_800),
+    (1, 128_000),
+    (1, 1_280_000),
+    (1, 64_000_000),
+)
 _INT_BITS = 2_000_000  # int would need minutes for the longest product.
 _PRIME = 2**89 - 1
 

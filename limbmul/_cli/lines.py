@@ -26,9 +26,15 @@ _NOT_TEXT = (
 _CAUSES = tuple(
     (re.compile(pattern, re.IGNORECASE), cause)
     for pattern, cause in (
-        (r"[+-]?\d*+[.,]?\d++e[+-]?\d++", "is in scientific notation, which has lost digits; export it as text"),
+        (
+            r"[+-]?\d*+[.,]?\d++e[+-]?\d++",
+            "is in scientific notation, which has lost digits; export it as text",
+        ),
         (r"[+-]?\d*+\.\d*+", "has a decimal point, so it may be rounded or grouped; write whole digits only"),
-        (r"[+-]?\d++(?:[,.;'\s]++[+-]?\d++)++", "is ambiguous: it could be grouped digits, a fraction or several values"),
+        (
+            r"[+-]?\d++(?:[,.;'\s]++[+-]?\d++)++",
+            "is ambiguous: it could be grouped digits, a fraction or several values",
+        ),
         (r"[+-]?(?:nan|inf|infinity|n/?a|<na>|null|none|#n/a|#\w++[!?])|#++", "is a missing value"),
         (r"(?=.*\d|.{8})[0-9a-f]{4,}+", "looks hexadecimal, but has no 0x"),
     )

@@ -38,7 +38,7 @@ class _Operand:
             return iter([(1, text)])
         if not os.path.exists(argument):
             raise ValueError(lines.known_cause(text) or f"{argument!r} is neither an integer nor a file")
-        return lines.integers_in(files.enter_context(open(argument, "rb")), self.name)  # noqa: SIM115
+        return lines.integers_in(files.enter_context(open(argument, "rb")), self.name)
 
 
 def _rows(operands: list[_Operand]) -> Iterator[list[str]]:

@@ -13,7 +13,8 @@ from limbmul._core.context cimport Context
 from limbmul._core.dispatch cimport MAX_CHAIN, Method
 from limbmul._core.job cimport POLL_LIMBS, Job, begin, finish, interrupted, settle_workers, spread
 from limbmul._core.kernels cimport (
-    LANE_LIMBS, LANE_ROWS, SMALL_LIMBS, Kernels, Products, Rows, Tiling, lane_form_limbs, lane_work_limbs, limb, prefetch_ahead, row_at, rows_from
+    LANE_LIMBS, LANE_ROWS, SMALL_LIMBS, Kernels, Products, Rows, Tiling,
+    lane_form_limbs, lane_work_limbs, limb, prefetch_ahead, row_at, rows_from,
 )
 from limbmul._core.limbs cimport ceil_div, clear, negate, round_up, whole_group
 from limbmul._core.memory cimport allocate, release
@@ -85,7 +86,7 @@ cdef void read_line(
 
 cdef void add_in_lanes(const Work *work, const Tile *tile, size_t term, size_t count, limb *memory) noexcept nogil:
     cdef const Kernels *k = work.job.kernels
-    cdef size_t size = line_limbs(work), i, j
+    cdef size_t size = line_limbs(work), groups = ceil_div(count, LANE_ROWS), i, j
     cdef limb *columns = memory + tile.rows * size
     cdef limb *scratch = columns + tile.columns * size
     cdef limb *total = scratch + lane_work_limbs(work.tiling)
@@ -96,9 +97,7 @@ cdef void add_in_lanes(const Work *work, const Tile *tile, size_t term, size_t c
         read_line(work, columns + j * size, &work.b, tile.layer, tile.first_column + j, term, count, scratch)
     for i in range(tile.rows):
         for j in range(tile.columns):
-            k.lanes.dot(
-                total, work.width, memory + i * size, columns + j * size, ceil_div(count, LANE_ROWS), &work.tiling, scratch
-            )
+            k.lanes.dot(total, work.width, memory + i * size, columns + j * size, groups, &work.tiling, scratch)
             result = work.results + result_index(work, tile, i, j) * work.width
             k.add(result, result, total, work.width)
 
@@ -173,7 +172,8 @@ cdef void multiply_tile(void *argument, size_t index, size_t worker) noexcept no
 
 cdef Matrices describe(cnp.ndarray limbs, cnp.ndarray signs) noexcept:
     cdef Matrices x
-    x.limbs, x.signs, x.lines, x.width = cnp.PyArray_BYTES(limbs), cnp.PyArray_BYTES(signs), limbs.shape[1], limbs.shape[3]
+    x.limbs, x.signs = cnp.PyArray_BYTES(limbs), cnp.PyArray_BYTES(signs)
+    x.lines, x.width = limbs.shape[1], limbs.shape[3]
     for axis in range(3):
         x.limb_strides[axis], x.sign_strides[axis] = limbs.strides[axis], signs.strides[axis]
     return x
@@ -190,7 +190,7 @@ cdef void choose_kernel(Work *work, const Context *context) noexcept:
         work.run = LANE_ROWS * min(groups or 1, <size_t>32, ceil_div(work.terms, LANE_ROWS))
         work.worker_limbs = lines * line_limbs(work) + lane_work_limbs(work.tiling) + work.width
     else:
-        work.run = max(WAITING_LIMBS // work.width // LANE_ROWS * LANE_ROWS, <size_t>(LANE_ROWS if m <= LANE_LIMBS else 1))
+        work.run = round_up(WAITING_LIMBS // work.width, LANE_ROWS) or 1
         work.multiplier = multiplier_for(context, True, m, n, False, work.run, False)
         work.worker_limbs = work.multiplier.capacity + (work.run + 2) * work.width
     work.worker_limbs = round_up(work.worker_limbs, 8)

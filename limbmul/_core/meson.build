@@ -18,8 +18,19 @@ c_args = [
   '-Wno-unused-function',  # Cython emits converters for structs that never meet Python.
 ]
 
-modules = run_command('sh', '-c', 'ls *.pyx | sed s/.pyx//', check: true).stdout().split()
+modules = [
+  # Machinery
+  'backend', 'context', 'job', 'memory', 'portable', 'recorder',
+  # Algorithms
+  'chunks', 'karatsuba', 'karatsuba_additive', 'karatsuba_inplace', 'karatsuba_odd_even', 'karatsuba_padded',
+  'ntt', 'ntt_convolution', 'ntt_layout', 'schonhage_strassen', 'schoolbook', 'toom', 'two_squares',
+  # From arrays and ints to products
+  'accumulate', 'conversion', 'dispatch', 'entry', 'ints', 'linear', 'methods', 'nesting', 'probe', 'products', 'rows',
+  # Values
+  'digits', 'division', 'dot', 'kronecker', 'modular', 'residues', 'signed',
+]
 
+py.install_sources('__init__.py', subdir: 'limbmul/_core')
 threads = dependency('threads')
 foreach module : modules
   py.extension_module(
@@ -32,4 +43,5 @@ foreach module : modules
     install: true,
     subdir: 'limbmul/_core',
   )
+  py.install_sources(module + '.pyi', subdir: 'limbmul/_core')
 endforeach

@@ -1,7 +1,7 @@
 """The parameters of a number-theoretic transform: its digits, its matrix and its chunks."""
 
 from limbmul._core.kernels cimport NTT_MAX_SIDE, NTT_PRIME_BITS, NTT_PRIMES, SMALL_LIMBS, check, leading_zeros
-from limbmul._core.limbs cimport ceil_div, round_up
+from limbmul._core.limbs cimport ceil_div
 
 
 # Sizes are those of one operand's residues modulo one prime.

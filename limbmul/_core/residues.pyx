@@ -17,7 +17,8 @@ cdef enum:
 
 
 cdef Ring ring_for(const Context *context, size_t n, size_t rows, bint odd) noexcept nogil:
-    cdef Ring ring = Ring(context, MONTGOMERY if odd else PLAIN, Tiling(0, 0, 0, 0), n, 1, n, 0, NULL, NULL, Divisor(NULL, 0, 0, 0))
+    cdef Form form = MONTGOMERY if odd else PLAIN
+    cdef Ring ring = Ring(context, form, Tiling(0, 0, 0, 0), n, 1, n, 0, NULL, NULL, Divisor(NULL, 0, 0, 0))
     if odd and context.kernels.lanes and rows > 1:
         ring.form, ring.group, ring.tiling = LANES, LANE_ROWS, context.kernels.lanes.tiling(64 * n + 2)
         ring.size = lane_form_limbs(ring.tiling)
@@ -31,7 +32,9 @@ cdef Ring ring_for(const Context *context, size_t n, size_t rows, bint odd) noex
 
 cdef size_t radix_bits(const Ring *ring) noexcept nogil:
     """The logarithm of R."""
-    return ring.tiling.radix * ring.tiling.digits if ring.form == LANES else 64 * ring.n if ring.form == MONTGOMERY else 0
+    if ring.form == LANES:
+        return ring.tiling.radix * ring.tiling.digits
+    return 64 * ring.n if ring.form == MONTGOMERY else 0
 
 
 cdef void use_memory(Ring *ring, limb *memory) noexcept nogil:

@@ -177,7 +177,7 @@ def _interpolate(
     for tier in (free, paired, lone):
         while tier:
             options = [(row, end(row.columns), first) for row in tier for end in ends for first in (True, False)]
-            pivot, column, divide_first = min(options, key=lambda option: _pivot_price(*option, remaining))
+            pivot, column, divide_first = min(options, key=lambda option: _pivot_price(remaining, *option))
             tier.remove(pivot)
             remaining.remove(pivot)
             if divide_first:
@@ -210,7 +210,7 @@ def _decouple(builder: Builder, plus: _Row, minus: _Row, *, halve: bool) -> None
         _combine(builder, minus, 1, 1, original)
 
 
-def _pivot_price(pivot: _Row, column: int, divide_first: bool, remaining: list[_Row]) -> Fraction:
+def _pivot_price(remaining: list[_Row], pivot: _Row, column: int, divide_first: bool) -> Fraction:
     """The mean price of clearing this column from a row, counting the divisions of the pivot."""
     content = math.gcd(*pivot.weights) if divide_first else 1
     entry = pivot.weights[column] // content

@@ -62,7 +62,5 @@ def _interpolation_rows(proof: Proof) -> list[tuple[str, list[int]]]:
 
 def _table(caption: str, columns: list[str], rows: Iterable[tuple[str, Iterable[object]]]) -> str:
     head = "".join(f"<th>{column}</th>" for column in columns)
-    body = "".join(
-        f"<tr><th>{label}</th>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>" for label, cells in rows
-    )
+    body = "".join(f"<tr><th>{label}</th>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>" for label, cells in rows)
     return f"<table><caption>{caption}</caption><tr><th></th>{head}</tr>{body}</table>"

@@ -14,9 +14,7 @@ def lower(split: tuple[int, int], proofs: Mapping[str, Proof]) -> Lowered:
     else:
         piece_slots, first_even, second_even = [*range(q, q + p), *range(q)], B_EVEN, A_EVEN
 
-    products = {
-        case: _program(proof, range(p + q, len(proof.values)), piece_slots) for case, proof in proofs.items()
-    }
+    products = {case: _program(proof, range(p + q, len(proof.values)), piece_slots) for case, proof in proofs.items()}
     squares = {case: _square(proof, p) for case, proof in proofs.items() if p == q and case != B_EVEN}
     # A square is a product with b = a, so the same guards hold.
     values = [value for proof in proofs.values() for value in proof.values]

@@ -21,9 +21,7 @@ CASES = (GENERAL, A_EVEN, B_EVEN)
 _BLOCK_NAME = r"[A-Za-z][\w.-]{0,63}"
 _BLOCK = re.compile(rf"\[({A_EVEN}|{B_EVEN}|{_BLOCK_NAME})\]", re.ASCII)
 _HEADING = re.compile(rf"scheme ({_BLOCK_NAME})(?: (\d{{1,3}})x(\d{{1,3}}))?", re.ASCII)
-_USE = re.compile(
-    rf"use ({_BLOCK_NAME})(?: from line ([1-9]\d{{0,3}}))?(?: with ({NAME}) ?<-> ?({NAME}))?", re.ASCII
-)
+_USE = re.compile(rf"use ({_BLOCK_NAME})(?: from line ([1-9]\d{{0,3}}))?(?: with ({NAME}) ?<-> ?({NAME}))?", re.ASCII)
 _PIECE = re.compile(r"([ab])(0|[1-9][0-9]*)")
 
 Blocks = Mapping[str, list[str]]
@@ -85,8 +83,7 @@ def parse(text: str, library: Blocks | None = None) -> Listing:
     check_split(p, q)
     aliases = {"a[0]": "a0", "b[0]": "b0", "a[inf]": f"a{p - 1}", "b[inf]": f"b{q - 1}"}
     resolved = {
-        case: tuple(_renamed(statement, aliases) for statement in statements)
-        for case, statements in sequences.items()
+        case: tuple(_renamed(statement, aliases) for statement in statements) for case, statements in sequences.items()
     }
     return Listing(name or f"toom{p}x{q}", (p, q), resolved)
 

@@ -89,9 +89,7 @@ def point_of(a_form: tuple[int, ...], b_form: tuple[int, ...]) -> Point | None:
     for form in (a_form, b_form):
         expected = powers(point, len(form))
         anchor = -1 if ratio is None else 0
-        if not any(form) or any(
-            c * expected[anchor] != e * form[anchor] for c, e in zip(form, expected, strict=True)
-        ):
+        if not any(form) or any(c * expected[anchor] != e * form[anchor] for c, e in zip(form, expected, strict=True)):
             return None
     return point
 
@@ -158,9 +156,7 @@ class _Machine:
             x, y = y, x
         left, right = self.values[x], self.values[y]
         if (left.kind, right.kind) != (Kind.A, Kind.B):
-            raise ValueError(
-                f"it multiplies {left.kind.value} by {right.kind.value}, not a value of a by a value of b"
-            )
+            raise ValueError(f"it multiplies {left.kind.value} by {right.kind.value}, not a value of a by a value of b")
         return Value(Kind.WIDE, tuple(u * v for u in left.form for v in right.form), Op.PRODUCT, (x, y))
 
     def _linear(self, op: Op, operands: tuple[int, ...], constant: int) -> Value:

@@ -61,7 +61,7 @@ def load(file: Any) -> Signed:
 def _read_fields(stream: BinaryIO) -> list[Any]:
     try:
         with np.lib.npyio.NpzFile(stream, allow_pickle=False) as contents:
-            fields = [contents[key] if key in contents else None for key in _KEYS]
+            fields = [contents.get(key) for key in _KEYS]
     except MemoryError:
         raise
     except Exception as error:  # zipfile, zlib and numpy each have their own kinds for damaged data.

@@ -119,7 +119,7 @@ class BigIntArray:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return self._signs.shape
+        return tuple(self._signs.shape)
 
     @property
     def ndim(self) -> int:
@@ -198,7 +198,7 @@ class BigIntArray:
     __divmod__, __rdivmod__ = _operator(np.divmod), _operator(np.divmod, reflected=True)
     __lt__, __le__ = _operator(np.less), _operator(np.less_equal)
     __gt__, __ge__ = _operator(np.greater), _operator(np.greater_equal)
-    __eq__, __ne__ = _operator(np.equal), _operator(np.not_equal)  # type: ignore[assignment]
+    __eq__, __ne__ = _operator(np.equal), _operator(np.not_equal)
 
     def __neg__(self) -> Result:
         return unwrap(-self._values, self)

@@ -76,8 +76,8 @@ def matmul(a: Signed, b: Signed) -> Signed:
     columns = b[None] if len(b.shape) == 1 else _with_last(b, -2)
     _require_equal_terms(a, b, columns.shape[-1])
     stack = np.broadcast_shapes(rows.shape[:-2], columns.shape[:-2])
-    stacked = (x.broadcast_to(stack + x.shape[-2:]).reshape((math.prod(stack), *x.shape[-2:])) for x in (rows, columns))
-    return _sums_of_products(*stacked).reshape(stack + a.shape[-2:-1] + b.shape[1:][-1:])
+    x, y = (v.broadcast_to(stack + v.shape[-2:]).reshape((math.prod(stack), *v.shape[-2:])) for v in (rows, columns))
+    return _sums_of_products(x, y).reshape(stack + a.shape[-2:-1] + b.shape[1:][-1:])
 
 
 def dot(a: Signed, b: Signed) -> Signed:
@@ -85,8 +85,8 @@ def dot(a: Signed, b: Signed) -> Signed:
         return a.times(b)
     columns = b if len(b.shape) == 1 else _with_last(b, -2)
     _require_equal_terms(a, b, columns.shape[-1])
-    flat = (x.reshape((1, math.prod(x.shape[:-1]), x.shape[-1])) for x in (a, columns))
-    return _sums_of_products(*flat).reshape(a.shape[:-1] + columns.shape[:-1])
+    x, y = (v.reshape((1, math.prod(v.shape[:-1]), v.shape[-1])) for v in (a, columns))
+    return _sums_of_products(x, y).reshape(a.shape[:-1] + columns.shape[:-1])
 
 
 def _require_equal_terms(a: Signed, b: Signed, terms: int) -> None:

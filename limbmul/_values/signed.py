@@ -53,7 +53,7 @@ class Signed:
 
     @property
     def width(self) -> int:
-        return self.limbs.shape[-1]
+        return int(self.limbs.shape[-1])
 
     def bit_lengths(self) -> Array:
         return signed.bit_lengths(self.limbs)
@@ -111,7 +111,9 @@ class Signed:
         return Signed.narrowed(*signed.add(self.limbs, self.negative, other.limbs, other.negative, True))
 
     def times(self, other: "Signed", workers: int | None = None, **options: Any) -> "Signed":
-        return Signed.with_signs(mul(self.limbs, other.limbs, workers=workers, **options), self.negative ^ other.negative)
+        return Signed.with_signs(
+            mul(self.limbs, other.limbs, workers=workers, **options), self.negative ^ other.negative
+        )
 
     def compare(self, other: "Signed") -> Array:
         """The sign of self - other."""

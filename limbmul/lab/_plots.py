@@ -18,7 +18,7 @@ def _new_axes(width: float, height: float) -> "Axes":
     return ax
 
 
-def plot_sweep(sweep: Sweep, relative_to: str | None, ax: "Axes | None") -> "Axes":
+def plot_sweep(sweep: Sweep, relative_to: str | None, ax: "Axes | None", marks: dict[tuple[str, str], int]) -> "Axes":
     ax = ax or _new_axes(7.5, 4.5)
     order = np.argsort(sweep._sizes)
     sizes = sweep._sizes[order]
@@ -29,7 +29,7 @@ def plot_sweep(sweep: Sweep, relative_to: str | None, ax: "Axes | None") -> "Axe
         label = method if math.isnan(exponent) or relative_to else f"{method}, $\\propto n^{{{exponent:.2f}}}$"
         (line,) = ax.plot(sizes, middle[:, j], marker=".", markersize=4, label=label)
         ax.fill_between(sizes, low[:, j], high[:, j], color=line.get_color(), alpha=0.2, linewidth=0)
-    for number, ((_, second), size) in enumerate(sweep.crossovers.items()):
+    for number, ((_, second), size) in enumerate(marks.items()):
         ax.axvline(size, color="gray", linestyle=":", linewidth=1)
         place = ax.get_xaxis_transform()
         ax.text(size, 0.02 + 0.05 * number, f" {second} from {size}", transform=place, fontsize=8, color="dimgray")

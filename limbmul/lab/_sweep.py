@@ -74,13 +74,13 @@ class Sweep:
         frame: DataFrame = _extras.require("pandas", "lab").DataFrame(rows, columns=columns)
         return frame
 
-    def plot(self, relative_to: str | None = None, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, relative_to: str | None = None, ax: "Axes | None" = None, *, crossovers: bool = True) -> "Axes":
         """Draw the times on log-log axes, or as multiples of one method's, with crossovers marked."""
         from ._plots import plot_sweep
 
         if relative_to is not None and relative_to not in self.methods:
             raise ValueError(f"{relative_to!r} is not in this sweep; choose from {', '.join(self.methods)}")
-        return plot_sweep(self, relative_to, ax)
+        return plot_sweep(self, relative_to, ax, self.crossovers if crossovers else {})
 
     @property
     def _varies_short(self) -> bool:

@@ -13,6 +13,7 @@ from .. import _algorithms, _extras, _methods, _splitting
 from .._core import probe
 from .._core.conversion import from_limbs
 from .._core.dispatch import Method
+from .._ladder import Ladder
 from .._methods import MethodLike
 from .._types import Floats
 
@@ -91,7 +92,7 @@ def race(timers: Sequence[Timer], seconds: float) -> Timing:
 
 
 def labelled(contenders: Contenders) -> dict[str, Contender]:
-    if isinstance(contenders, str) or _algorithms.is_scheme(contenders) or isinstance(contenders, _methods.Ladder):
+    if isinstance(contenders, str) or _algorithms.is_scheme(contenders) or isinstance(contenders, Ladder):
         contenders = [contenders]
     if isinstance(contenders, Mapping):
         result = {str(label): _checked(contender) for label, contender in contenders.items()}
@@ -117,8 +118,10 @@ def label_of(contender: Contender) -> str:
     if isinstance(contender, tuple):
         method, split = contender
         return split if method == "auto" else f"{label_of(method)}, {split}"
-    if isinstance(contender, _methods.Ladder):
-        return ", ".join(f"{label_of(algorithm)} from {start}" for algorithm, start in contender.items()) or "Ladder({})"
+    if isinstance(contender, Ladder):
+        return (
+            ", ".join(f"{label_of(algorithm)} from {start}" for algorithm, start in contender.items()) or "Ladder({})"
+        )
     return contender.name if _algorithms.is_scheme(contender) else str(contender)
 
 

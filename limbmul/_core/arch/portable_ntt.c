@@ -34,7 +34,12 @@ INLINE Field field_of(limb p)
 INLINE vec broadcast(const limb *at) { LANEWISE(*at); }
 INLINE vec add(vec x, vec y) { LANEWISE(x.lane[i] + y.lane[i]); }
 INLINE vec sub(const Field *f, vec x, vec y, limb k) { LANEWISE(x.lane[i] + k * f->p - y.lane[i]); }
-INLINE vec mul(const Field *f, vec x, Twiddle w) { LANEWISE(shoup(f->p, x.lane[i], w.root.lane[i], w.quotient.lane[i])); }
+
+INLINE vec mul(const Field *f, vec x, Twiddle w)
+{
+    LANEWISE(shoup(f->p, x.lane[i], w.root.lane[i], w.quotient.lane[i]));
+}
+
 INLINE vec reduce(const Field *f, vec x) { LANEWISE(fold(f->p, x.lane[i])); }
 INLINE vec canonical(const Field *f, vec x) { LANEWISE(least(f->p, fold(f->p, x.lane[i]))); }
 INLINE vec from_digits(const Field *f, Digits d) { LANEWISE(fold(f->p, d[i])); }

@@ -33,7 +33,12 @@ INLINE vec exact_remainder(const Field *f, vec x, vec y, vec rounded, vec q)
 INLINE vec broadcast(const limb *at) { return _mm256_broadcast_sd((const double *)at); }
 INLINE vec add(vec x, vec y) { return x + y; }
 INLINE vec sub(const Field *f, vec x, vec y, limb k) { return (void)f, (void)k, x - y; }
-INLINE vec mul(const Field *f, vec x, Twiddle w) { return exact_remainder(f, x, w.root, x * w.root, nearest(x, w.quotient)); }
+
+INLINE vec mul(const Field *f, vec x, Twiddle w)
+{
+    return exact_remainder(f, x, w.root, x * w.root, nearest(x, w.quotient));
+}
+
 INLINE vec reduce(const Field *f, vec x) { return _mm256_fnmadd_pd(nearest(x, f->inverse), f->p, x); }
 
 INLINE vec canonical(const Field *f, vec x)
@@ -65,8 +70,10 @@ INLINE vec leaf_term(const Field *f, vec x, const vec *b, int j)
 
 INLINE vec leaf(const Field *f, vec a, vec wa, const vec *b)
 {
-    vec by2 = _mm256_permute2f128_pd(wa, a, 0x21), by1 = _mm256_shuffle_pd(by2, a, 5), by3 = _mm256_shuffle_pd(wa, by2, 5);
-    return reduce(f, (leaf_term(f, a, b, 0) + leaf_term(f, by1, b, 1)) + (leaf_term(f, by2, b, 2) + leaf_term(f, by3, b, 3)));
+    vec by2 = _mm256_permute2f128_pd(wa, a, 0x21);
+    vec by1 = _mm256_shuffle_pd(by2, a, 5), by3 = _mm256_shuffle_pd(wa, by2, 5);
+    vec first = leaf_term(f, a, b, 0) + leaf_term(f, by1, b, 1);
+    return reduce(f, first + (leaf_term(f, by2, b, 2) + leaf_term(f, by3, b, 3)));
 }
 
 #include "../ntt/scalar_carry.h"

@@ -141,7 +141,8 @@ INLINE vec add_column(vec low, vec *high, const vec *q, const vec *m, size_t j, 
 enum { BLOCK_DIGITS = 6 };
 
 /* Adds the multiple q m that clears the lowest `count` <= d columns. The digits of q stay in registers. */
-INLINE void cancel_digits(vec *restrict columns, const vec *restrict m, vec inverse, size_t d, size_t radix, size_t count)
+INLINE void cancel_digits(vec *restrict columns, const vec *restrict m, vec inverse, size_t d, size_t radix,
+                          size_t count)
 {
     const vec spare = splat(52 - radix);
     vec q[BLOCK_DIGITS], high = {0}, carry = {0};
@@ -174,7 +175,8 @@ static void montgomery(limb *r, const limb *a, const limb *b, const limb *modulu
     clear((vec *)r, d, vectors_in(tiling));
 }
 
-static void write_reduced(Rows rows, size_t n, const limb *number, const limb *modulus, const Tiling *tiling, limb *work)
+static void write_reduced(Rows rows, size_t n, const limb *number, const limb *modulus, const Tiling *tiling,
+                          limb *work)
 {
     const size_t d = tiling->digits;
     const vec *x = (const vec *)number, *m = (const vec *)modulus;

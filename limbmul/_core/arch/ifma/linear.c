@@ -59,8 +59,17 @@ INLINE limb shifted(Form form, limb *r, const limb *y, const limb *x, size_t n, 
 static limb add(limb *r, const limb *y, const limb *x, size_t n) { return sweep(Y_PLUS_X, UNSHIFTED, r, y, x, n, 0); }
 static limb sub(limb *r, const limb *y, const limb *x, size_t n) { return sweep(Y_MINUS_X, UNSHIFTED, r, y, x, n, 0); }
 static limb shift(limb *r, const limb *x, size_t n, int e) { return shifted(X_ALONE, r, x, x, n, e); }
-static limb shift_add(limb *r, const limb *y, const limb *x, size_t n, int e) { return shifted(Y_PLUS_X, r, y, x, n, e); }
-static limb shift_sub(limb *r, const limb *y, const limb *x, size_t n, int e) { return shifted(Y_MINUS_X, r, y, x, n, e); }
+
+static limb shift_add(limb *r, const limb *y, const limb *x, size_t n, int e)
+{
+    return shifted(Y_PLUS_X, r, y, x, n, e);
+}
+
+static limb shift_sub(limb *r, const limb *y, const limb *x, size_t n, int e)
+{
+    return shifted(Y_MINUS_X, r, y, x, n, e);
+}
+
 static void shift_rsub(limb *r, const limb *y, const limb *x, size_t n, int e) { shifted(X_MINUS_Y, r, y, x, n, e); }
 
 void install_ifma_linear(Kernels *kernels)

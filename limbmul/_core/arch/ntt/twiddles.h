@@ -27,11 +27,23 @@ typedef struct {
 
 static Prime primes[NTT_PRIMES];
 
-INLINE Twiddle twiddle_at(Table table, size_t j) { return (Twiddle){broadcast(table.roots + j), broadcast(table.quotients + j)}; }
+INLINE Twiddle twiddle_at(Table table, size_t j)
+{
+    return (Twiddle){broadcast(table.roots + j), broadcast(table.quotients + j)};
+}
+
 INLINE Twiddle twiddle_of(const Constant *c) { return (Twiddle){broadcast(&c->root), broadcast(&c->quotient)}; }
 INLINE vec residue(const Field *f, limb x) { return from_digits(f, (Digits){0} + x); }
-INLINE Table cached_table(Prime *prime, int direction) { return (Table){prime->tables[direction][0], prime->tables[direction][1]}; }
-INLINE Tree cached_tree(size_t i) { return (Tree){&primes[i], cached_table(&primes[i], FORWARD), cached_table(&primes[i], INVERSE)}; }
+
+INLINE Table cached_table(Prime *prime, int direction)
+{
+    return (Table){prime->tables[direction][0], prime->tables[direction][1]};
+}
+
+INLINE Tree cached_tree(size_t i)
+{
+    return (Tree){&primes[i], cached_table(&primes[i], FORWARD), cached_table(&primes[i], INVERSE)};
+}
 
 INLINE void store_twiddles(Table table, size_t j, Twiddle w)
 {

@@ -1,0 +1,93 @@
+"""Ratios of times from one interleaved run. Lower is better, and each docstring gives the target."""
+
+import limbmul as lm
+
+from .common import as_peer, need, need_method, use_backend
+
+
+def _seconds(methods, *sizes):
+    return need("lab.sweep")(methods, sizes, seconds=0.2).seconds
+
+
+class _Ratio:
+    unit = "ratio"
+
+    def setup(self, *_):
+        need("lab.sweep")
+        need_method("ntt")
+        as_peer("gmpy2", 0)
+
+
+class Avx2OverGmp(_Ratio):
+    """At most 1.25."""
+
+    params = [100, 150, 200, 300, 500, 1000]
+    param_names = ["limbs"]
+
+    def setup(self, _):
+        super().setup()
+        use_backend("avx2")
+
+    def track_ratio(self, n):
+        ours, theirs = _seconds(["auto", "gmpy2"], n)[0]
+        return ours / theirs
+
+
+class SchonhageStrassenOverGmp(_Ratio):
+    """At most 1.67."""
+
+    params = [10_000, 100_000, 1_000_000]
+    param_names = ["limbs"]
+
+    def track_ratio(self, n):
+        ours, theirs = _seconds(["schonhage_strassen", "gmpy2"], n)[0]
+        return ours / theirs
+
+
+class InPlaceOverKaratsuba(_Ratio):
+    """At most 1.3, with both running all the way down."""
+
+    params = [1000, 3001, 10_000]
+    param_names = ["limbs"]
+
+    def track_ratio(self, n):
+        ladder = lm.Ladder({"karatsuba": need("lab.tuning")().products["karatsuba"]})
+        in_place, plain = _seconds(["karatsuba_inplace", ladder], n)[0]
+        return in_place / plain
+
+
+class AutoOverBestSplit(_Ratio):
+    """At most 1.1."""
+
+    params = ([40, 150, 1000], [1, 1.3, 1.7, 2.5, 10, 1000])
+    param_names = ["short", "ratio"]
+
+    def track_ratio(self, n, ratio):
+        auto, *forced = _seconds([("auto", split) for split in lm.splits()], (int(ratio * n), n))[0]
+        return auto / min(forced)
+
+
+class CostModelError(_Ratio):
+    """The spread of predicted over measured time among the splits of one shape; 1 is a perfect ranking."""
+
+    params = ([40, 150], [1.3, 1.7, 2.5, 10])
+    param_names = ["short", "ratio"]
+
+    def track_ratio(self, n, ratio):
+        shape = int(ratio * n), n
+        measured = _seconds([("auto", split) for split in lm.splits()], shape)[0]
+        errors = [need("lab.plan")(*shape, split=split).cost for split in lm.splits()] / measured
+        return errors.max() / errors.min()
+
+
+class OneMoreLimb(_Ratio):
+    """At most 1.25. These are the lengths after which the transform changes its shape."""
+
+    params = [512, 516, 8192, 8196, 229_376, 524_256]
+    param_names = ["limbs"]
+
+    def track_ratio(self, n):
+        from limbmul.lab._timing import Workload, race
+
+        shorter, longer = race([Workload(k, k).timer("ntt") for k in (n, n + 1)], 0.3).seconds
+        return longer / shorter

@@ -1,0 +1,91 @@
+"""Arrays, division, modular arithmetic and text, each beside the peer that does it best."""
+
+import operator
+from functools import partial
+
+import limbmul as lm
+
+from .common import as_peer, limbs, need, signed_ints
+
+
+def _elementwise(function, peer):
+    x, y = (signed_ints((100_000,), 4, seed) for seed in (0, 1))
+    array = need("array")
+    return partial(function, array(x), array(y)), partial(function, as_peer(peer, x), as_peer(peer, y))
+
+
+def _from_list():
+    values = signed_ints((100_000,), 4)
+    return partial(need("array"), values.tolist()), partial(as_peer, "gmpy2", values)
+
+
+def _with_flint(function, kind, shape):
+    x, y = (signed_ints(shape, 4, seed) for seed in (0, 1))
+    as_peer("flint", 0)
+    import flint
+
+    theirs = (getattr(flint, kind)(values.tolist()) for values in (x, y))
+    return partial(function, need("array")(x), need("array")(y)), partial(operator.mul, *theirs)
+
+
+def _tree(values):
+    return values[0] if len(values) == 1 else _tree(values[::2]) * _tree(values[1::2])
+
+
+def _product_tree():
+    values = signed_ints((8000,), 16)
+    return partial(need("prod"), need("array")(values)), partial(_tree, list(as_peer("gmpy2", values)))
+
+
+def _modular(power):
+    modulus = lm.from_limbs(limbs(32)) | 1
+    x, y = (lm.from_limbs(limbs(64 if power else 10_000, 32, seed=seed)) % modulus for seed in (1, 2))
+    a, b, m = (as_peer("gmpy2", value) for value in (x, y, modulus))
+    if not power:
+        return partial(need("mulmod"), need("array")(x), need("array")(y), modulus), lambda: a * b % m
+    return partial(need("powmod"), need("array")(x), y[0], modulus), lambda: [pow(base, b[0], m) for base in a]
+
+
+def _division():
+    x, y = lm.from_limbs(limbs(200_000)), lm.from_limbs(limbs(100_000))
+    return partial(need("divmod"), x, y), partial(divmod, as_peer("gmpy2", x), as_peer("gmpy2", y))
+
+
+def _decimal(reading):
+    x = lm.from_limbs(limbs(200_000))
+    theirs = as_peer("gmpy2", x)
+    if reading:
+        return partial(need("from_decimal"), str(theirs)), partial(type(theirs), str(theirs))
+    return partial(need("to_decimal"), x), theirs.digits
+
+
+# Each makes our call and the peer's.
+WORKLOADS = {
+    "a * b, 100,000 of 256 bits (gmpy2)": partial(_elementwise, operator.mul, "gmpy2"),
+    "a + b, 100,000 of 256 bits (int)": partial(_elementwise, operator.add, "int"),
+    "a < b, 100,000 of 256 bits (int)": partial(_elementwise, operator.lt, "int"),
+    "a @ b, 100,000 of 256 bits (gmpy2)": partial(_elementwise, operator.matmul, "gmpy2"),
+    "list to array, 100,000 of 256 bits (gmpy2)": _from_list,
+    "matmul, 100 x 100 of 256 bits (flint)": partial(_with_flint, operator.matmul, "fmpz_mat", (100, 100)),
+    "convolve, 5,000 of 256 bits (flint)": lambda: _with_flint(need("convolve"), "fmpz_poly", (5000,)),
+    "prod, 8,000 of 1,024 bits (gmpy2)": _product_tree,
+    "mulmod, 10,000 of 2,048 bits (gmpy2)": partial(_modular, power=False),
+    "powmod, 64 of 2,048 bits (gmpy2)": partial(_modular, power=True),
+    "divmod, 200,000 by 100,000 limbs (gmpy2)": _division,
+    "to_decimal, 3.9 million digits (gmpy2)": partial(_decimal, reading=False),
+    "from_decimal, 3.9 million digits (gmpy2)": partial(_decimal, reading=True),
+}
+
+
+class Values:
+    params = (list(WORKLOADS), ["limbmul", "peer"])
+    param_names = ["workload", "library"]
+
+    def setup(self, workload, library):
+        self.call = WORKLOADS[workload]()[library == "peer"]
+
+    def time_call(self, *_):
+        self.call()
+
+    def peakmem_call(self, *_):
+        self.call()

@@ -1,0 +1,59 @@
+"""Print the tables of docs/performance.md for the running back end, and draw the README's plot.
+
+python asv_bench/report.py [PLOT.png]
+"""
+
+import operator
+import sys
+import timeit
+from functools import partial
+
+import numpy as np
+from benchmarks.common import PEERS, as_peer, limbs, upgrade_gmp_kernels
+from benchmarks.values import WORKLOADS
+
+import limbmul as lm
+from limbmul import lab
+from limbmul.lab._sweep import duration
+from limbmul.lab._timing import race
+
+BATCHES = [(100_000, 2), (100_000, 4), (100_000, 8), (50_000, 16), (20_000, 32), (10_000, 64)]
+SHAPES = [(n, n) for n in (4, 16, 64, 200, 400, 1500, 5000, 20_000, 100_000, 1_000_000)]
+SHAPES += [(100_000, 1), (10_000, 50), (300, 170), (10_000, 300), (200_000, 3000)]
+
+
+def row(label, ours, *peers):
+    """Whole calls from Python, each allocating its result."""
+    timers = [lambda repeats, call=call: timeit.timeit(call, number=repeats) / repeats for call in (ours, *peers)]
+    seconds = race(timers, 1.5).seconds
+    print(f"| {label} | {duration(seconds[0])} | {seconds[1:].min() / seconds[0]:.2f} |", flush=True)
+
+
+def product_row(label, a, b):
+    rivals = [peer for peer in PEERS if peer != "int" or a.shape[-1] <= 64]
+    theirs = (partial(operator.mul, *(as_peer(peer, lm.from_limbs(x)) for x in (a, b))) for peer in rivals)
+    row(label, partial(lm.mul, a, b), *theirs)
+
+
+def draw(path):
+    sizes = np.unique(np.geomspace(4, 10**6, 70).astype(int))
+    methods = {"limbmul": "auto", "gmpy2": "gmpy2", "python-flint": "flint", "int": "int"}
+    ax = lab.sweep(methods, sizes, seconds=0.2, limit=0.7).plot(relative_to="limbmul", crossovers=False)
+    ax.set(title=f"One product on one thread ({lm.backend()}); higher is slower", ylim=(0.7, 100))
+    ax.figure.savefig(path, dpi=110)
+
+
+def main():
+    print(f"back end {lm.backend()}; GMP's kernels {'upgraded' if upgrade_gmp_kernels() else 'as it chose them'}")
+    for rows, n in BATCHES:
+        product_row(f"{rows:,} pairs of {64 * n:,} bits", *limbs(2, rows, n))
+    for m, n in SHAPES:
+        product_row(f"{m:,} x {n:,} limbs", limbs(m), limbs(n, seed=1))
+    for label, make in WORKLOADS.items():
+        row(label, *make())
+    if len(sys.argv) > 1:
+        draw(sys.argv[1])
+
+
+if __name__ == "__main__":
+    main()

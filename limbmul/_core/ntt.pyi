@@ -1,0 +1,6 @@
+from .context import Algorithm
+
+class NumberTheoreticTransform(Algorithm):
+    def __init__(self, longest: int = 0, widest: int = 64) -> None: ...
+
+def exact_digits(bits: int) -> int: ...
