@@ -12,6 +12,8 @@ def write_atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     try:
         mode = os.stat(path).st_mode
     except FileNotFoundError:
+        if not os.path.basename(path):  # It names no file, and realpath would make one up.
+            raise
         mode = None
     if mode is not None and not stat.S_ISREG(mode):  # A pipe or a device must not be replaced.
         with open(path, "wb") as stream:

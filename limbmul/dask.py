@@ -76,7 +76,9 @@ def _limbs(a: Any) -> "Array":
     conversion.check_limbs(a._meta)
     if math.isnan(a.shape[-1]):
         raise ValueError("the number of limbs is unknown; call compute_chunk_sizes() first")
-    whole: Array = a.rechunk({a.ndim - 1: -1}) if a.numblocks[-1] > 1 else a
+    # Empty chunks, which a filter leaves behind, would upset broadcasting.
+    chunks = (*(tuple(filter(None, sizes)) or (0,) for sizes in a.chunks[:-1]), (a.shape[-1],))
+    whole: Array = a.rechunk(chunks)
     return whole
 
 

@@ -1,6 +1,7 @@
 """BigIntArray's construction, indexing and operators, against object arrays."""
 
 import operator
+from decimal import Decimal
 
 import gmpy2
 import numpy as np
@@ -47,6 +48,9 @@ def test_sources(values, expected):
     [
         ([[1, 2], [3, 4.0]], TypeError, r"index \(1, 1\).*float"),
         ([1, None], TypeError, "index 1"),
+        ({1: 2}, TypeError, "dict"),
+        (pd.Series(pd.to_datetime(["2000-01-01"])), TypeError, "index 0"),
+        ([np.zeros((0, 3), int), np.zeros(0, int)], ValueError, "ragged"),
         (pd.Series([1, None], dtype="Int64"), TypeError, "index 1.*NA"),
         (pd.Series([1.0, np.nan]), TypeError, "index 0.*float"),
         ([[1], [2, 3]], ValueError, "ragged.*index 1"),
@@ -130,6 +134,9 @@ def test_anything_on_the_left(left):
         lambda a: a / 2,
         lambda a: a + 1.5,
         lambda a: a == 1.0,
+        lambda a: a == Decimal(2),
+        lambda a: pow(a, 3, 7),
+        lambda a: lm.BigIntArray.from_bytes(np.asarray(a), 8),
         lambda a: np.ones(2) * a,
         lambda a: a + "1",
         lambda a: a & 1,
@@ -178,6 +185,14 @@ def test_views_stay_joined_when_a_value_widens_the_array(data, shape):
     x *= BIG
     a *= BIG
     assert a_view.tolist() == x_view.tolist()
+
+
+def test_in_place_results_must_fit():
+    for op, other in ((operator.imatmul, [1, 1]), (operator.imatmul, [[1], [1]]), (operator.iadd, [[[1, 2]]])):
+        a = lm.array([[1, 2], [3, 4]])
+        with pytest.raises(ValueError, match="does not fit"):
+            op(a, lm.array(other))
+        assert a.tolist() == [[1, 2], [3, 4]]
 
 
 def test_overlapping_assignment():
@@ -245,4 +260,5 @@ def test_repr_is_short():
     assert repr(lm.array([-(10**5000)])) == "BigIntArray([-1000000000...0000000000 (5001 digits)])"
     assert repr(lm.array([1 << 10**7])) == "BigIntArray([<10000001 bits>])"
     assert repr(lm.array(range(10**5))) == "BigIntArray([0, 1, 2, ..., 99997, 99998, 99999], shape=(100000,))"
+    assert repr(lm.array(np.ones((4,) * 4, int))) == "BigIntArray(..., shape=(4, 4, 4, 4))"
     assert repr(lm.array(7)) == "BigIntArray(7)"

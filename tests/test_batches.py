@@ -104,6 +104,17 @@ def test_odd_arrays_give_the_same_result(layout, shape, dtype):
     assert np.array_equal(lm.primitives.add(rearrange(a), b)[0], lm.primitives.add(a, b)[0])
 
 
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_odd_arrays_with_no_limbs(layout, dtype):
+    for shape in ((4,), (2, 4), (2, 3)):
+        a = random_limbs(*shape).astype(dtype)
+        none = LAYOUTS[layout](a)[..., :0]
+        assert lm.mul(a, none).tolist() == lm.mul(none, a, method="toom3").tolist() == np.zeros_like(a).tolist()
+        assert np.array_equal(lm.primitives.add(none, a)[0], a)
+        assert not np.any(lm.addmul(a.copy(), a, none))
+
+
 def test_broadcast_limbs_and_memory_maps(tmp_path):
     ones = np.broadcast_to(np.uint64(2**64 - 1), (9, 12))
     assert ints_of(lm.sqr(ones)) == [(2**768 - 1) ** 2] * 9

@@ -67,6 +67,9 @@ def test_a_header_is_skipped_with_a_notice(run, header):
         ("12.0", "decimal point"),
         ("NaN", "missing"),
         ("#N/A", "missing"),
+        ("#DIV/0!", "missing"),
+        ('""', "missing"),
+        ("O123456", "not an integer"),
         ("ff00", "0x"),
         ("12a", "'a' at character 3"),
         ("-", "not an integer"),
@@ -89,6 +92,7 @@ def test_doubtful_lines_are_errors_even_at_the_top(run, text, cause, line):
         (("packed", "2"), "compressed"),
         ((".", "2"), "Is a directory"),
         (("-", "-"), "only one"),
+        (("2", "2", "-o", "new/"), "No such file"),
         (("2", "2", "-o", "no/folder"), "no/folder: No such file"),
     ],
 )

@@ -41,6 +41,12 @@ def test_tree_reductions(dtype, axis, shape):
         assert np.array_equal(lm.from_limbs(result), oracle(lm.from_limbs(a), axis))
 
 
+def test_empty_chunks():
+    x = da.from_array(np.array([[5], [0], [0], [0]], np.uint64), (2, 1))
+    x = x[x[:, 0] > 0].compute_chunk_sizes()
+    assert (ints_of(lmd.sum(lmd.mul(x, 3)).compute()), ints_of(lmd.mul(x, x).compute())) == (15, [25])
+
+
 def test_nothing_runs_until_it_is_asked_for_but_bad_input_fails_at_once():
     x = da.from_delayed(dask.delayed(divmod)(1, 0), (4, 2), np.uint64)
     assert lmd.sum(lmd.mul(x, lmd.sqr(x))).shape == (7,)

@@ -1,6 +1,7 @@
 import random
 
 import gmpy2
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -33,6 +34,12 @@ def test_arrays(x):
     assert (texts.shape, texts.ravel().tolist()) == (x.shape, list(map(str, x.flat)))
     assert_same(lm.from_decimal(texts), x)
     assert_same(lm.array(texts.tolist()), x)
+
+
+def test_short_values_beside_a_long_one():
+    x = np.array([7, -(10**100_000), 0, 10**300, -3], object)
+    assert lm.to_decimal(x).tolist() == list(map(str, x))
+    assert_same(lm.from_decimal(list(map(str, x))), x)
 
 
 def test_a_million_digits():

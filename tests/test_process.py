@@ -140,7 +140,7 @@ def test_a_failed_allocation_is_a_memory_error_before_out_is_touched():
         calls += [lambda: lm.mul(x, x), lambda: lm.divmod(x, x >> 64 * 4_000_000), lambda: lm.to_decimal(x)]
         lm.divmod(5, 3), [lm.mul(3, 4, method=m) for m in lm.methods()]
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-        resource.setrlimit(resource.RLIMIT_AS, (used + 2**22, -1))
+        resource.setrlimit(resource.RLIMIT_AS, (used + 2**24, -1))
         for call in calls:
             try:
                 call()

@@ -11,6 +11,7 @@ from support import full, seeded
 
 import limbmul as lm
 from limbmul import ToomScheme, lab
+from limbmul._core import probe
 
 KARATSUBA = "u = a0 + a1; v = b0 + b1; w1 = u * v; w0 = a0 * b0; w2 = a1 * b1; w1 = w1 - w0; w1 = w1 - w2"
 
@@ -187,6 +188,11 @@ def test_a_damaged_scheme_is_refused_or_still_right(rng, name):
     except ValueError:
         return
     check_products(scheme, rng)
+
+
+def test_the_scratch_need_of_a_deep_parity_ladder_is_found_at_once():
+    compiled = probe.compiled(lm.Ladder({"toom3_even": 100}), "auto", 10**8, 10**8)
+    assert probe.scratch_limbs(compiled, 10**8, 10**8, False) < 20 * 10**8
 
 
 def test_notebook_display():

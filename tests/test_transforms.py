@@ -91,7 +91,7 @@ def test_scratch_is_at_most_six_times_the_product(backend):
     for _ in range(3000):
         n = int(10 ** rng.uniform(2, 8))
         m = int(n * rng.choice((1, rng.uniform(1, 10), rng.uniform(1, 1000))))
-        for workers in (1, 2, 64):
+        for workers in (1, 2, 256):
             assert probe.scratch_limbs(method, m, n, False, workers) <= 6 * (m + n), (m, n, workers)
 
 

@@ -4,6 +4,7 @@ import argparse
 import importlib.metadata
 import os
 import re
+import signal
 import sys
 from collections.abc import Sequence
 
@@ -73,6 +74,8 @@ def _run(arguments: argparse.Namespace) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(list(map(_protected, sys.argv[1:] if argv is None else argv)))
+    if argv is None:  # As a program, end through the handlers that remove a half-written file.
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         _run(arguments)
     except KeyboardInterrupt:

@@ -35,7 +35,7 @@ _CAUSES = tuple(
             r"[+-]?\d++(?:[,.;'\s]++[+-]?\d++)++",
             "is ambiguous: it could be grouped digits, a fraction or several values",
         ),
-        (r"[+-]?(?:nan|inf|infinity|n/?a|<na>|null|none|#n/a|#\w++[!?])|#++", "is a missing value"),
+        (r"[+-]?(?:nan|inf|infinity|n/?a|<na>|null|none|#n/a|#[\w/]++[!?])|#++", "is a missing value"),
         (r"(?=.*\d|.{8})[0-9a-f]{4,}+", "looks hexadecimal, but has no 0x"),
     )
 )
@@ -72,7 +72,8 @@ def _cause(text: str) -> str:
 def _is_header(text: str) -> bool:
     """It starts like a name. A damaged number must not be skipped as one."""
     starts_like_a_name = text[0].isalpha() or text[0] in '#_"' or not text[0].isprintable()
-    return starts_like_a_name and any(map(str.isalpha, text)) and "\0" not in text and not known_cause(text)
+    letters, digits = sum(map(str.isalpha, text)), sum(map(str.isdigit, text))
+    return starts_like_a_name and letters > 0 and digits <= 4 * letters and "\0" not in text and not known_cause(text)
 
 
 class _Rejoined(io.RawIOBase):
@@ -110,6 +111,8 @@ def integers_in(stream: BinaryIO, name: str) -> Iterator[tuple[int, str]]:
         if is_integer(text):
             yield number, text
         elif not text:
+            if any(quotes[0] in line for quotes in _QUOTES):  # Skipping it would pair the wrong rows.
+                raise ValueError(f"{name}, line {number}: the empty cell is a missing value")
             continue
         elif first and _is_header(text):
             print(f"limbmul: {name}, line {number}: skipping the header {_shown(text)}", file=sys.stderr)

@@ -30,6 +30,8 @@ class _Operand:
 
     def _open(self, argument: str, files: contextlib.ExitStack) -> Iterator[tuple[int, str]]:
         if argument == "-":
+            if sys.stdin is None:
+                raise ValueError("standard input is closed")
             return lines.integers_in(sys.stdin.buffer, self.name)
         text = lines.cleaned(argument)
         if lines.is_integer(text):
@@ -65,6 +67,11 @@ def _batches(rows: Iterator[list[str]], shared_digits: int) -> Iterator[list[lis
     yield batch
 
 
+def _is_stdout(path: str) -> bool:
+    """Replacing the file behind /dev/stdout would lose what a >> redirection had put there."""
+    return path in ("-", "/dev/stdout", "/dev/fd/1")
+
+
 def multiply(first: str, second: str, output: str | None) -> None:
     if first == second == "-":
         raise ValueError("only one operand can be standard input")
@@ -72,7 +79,9 @@ def multiply(first: str, second: str, output: str | None) -> None:
         a, b = _Operand(first, files), _Operand(second, files)
         if a.single is not None:
             a, b = b, a
-        out = sys.stdout.buffer if output in (None, "-") else files.enter_context(write_atomically(str(output)))
+        out = (
+            sys.stdout.buffer if output is None or _is_stdout(output) else files.enter_context(write_atomically(output))
+        )
         for batch in _batches(_rows([a, b] if b.single is None else [a]), b.single_digits):
             x, *others = (read(column, text=True) for column in zip(*batch, strict=True))
             products = x.times(others[0] if b.single is None else b.single)

@@ -64,7 +64,7 @@ cdef object accumulate(object accumulator, object x, object y, bint subtract, ob
         a, b = b, a
     if items_in(acc) < items_in(a) + items_in(b):
         raise ValueError(
-            f"acc has {items_in(acc)} limbs, but the product has {items_in(a) + items_in(b)}; pass a wider acc"
+            f"acc has {items_in(acc)} limbs, but a and b together have {items_in(a) + items_in(b)}; pass a wider acc"
         )
 
     cdef Batch batch = Batch()

@@ -4,17 +4,22 @@ import operator
 
 import numpy as np
 
+from cpython.exc cimport PyErr_CheckSignals
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF, Py_XDECREF
 
 from limbmul._core.ints cimport as_int, bits_in, is_negative, make_int, read_int
 from limbmul._core.kernels cimport limb
 from limbmul._core.limbs cimport ceil_div
-from limbmul._core.rows cimport checked_limbs, dtype_of, items_in, require_same_dtype
+from limbmul._core.rows cimport checked_limbs, dtype_of, items_in, new_array, require_same_dtype
 
 from limbmul._core.nesting import flatten, position
 
 cnp.import_array()
+
+
+cdef inline int check_signals(size_t row, size_t width) except -1:
+    return PyErr_CheckSignals() if width > 256 or row % 4096 == 0 else 0
 
 
 def pack(list ints):
@@ -30,6 +35,7 @@ def pack(list ints):
         value = ints[i]
         read_int(rows + i * width, width, value)
         signs[i] = is_negative(value)
+        check_signals(i, width)
     return limbs, negative
 
 
@@ -53,6 +59,7 @@ def unpack(limbs, negative=None):
         Py_INCREF(value)
         Py_XDECREF(slots[i])
         slots[i] = <PyObject *>value
+        check_signals(i, width)
     return values
 
 
@@ -101,8 +108,8 @@ def with_width(limbs, dtype, width):
         )
     if width == needed and dtype.isnative:
         return items
-    result = np.zeros((*items.shape[: items.ndim - 1], width), dtype)
-    result[..., :needed] = items[..., :width]
+    result = new_array((*items.shape[: items.ndim - 1], width), dtype)
+    result[..., :needed], result[..., needed:] = items[..., :width], 0
     return result
 
 
@@ -157,6 +164,12 @@ cdef cnp.ndarray limbs_like(object value, cnp.ndarray other, str name):
 
 cdef tuple limb_operands(object a, object b):
     """Two operands as limbs of one dtype. Either of them, but not both, may be an int."""
+    for name, operand in (("a", a), ("b", b)):
+        if not cnp.PyArray_Check(operand) and as_int(operand) is None:
+            raise TypeError(
+                f"{name} must be an int or an array of uint32 or uint64 limbs, not {type(operand).__name__}; "
+                "make limbs with limbmul.to_limbs, or an array of values with limbmul.array"
+            )
     if not (cnp.PyArray_Check(a) and cnp.PyArray_NDIM(a)) and as_int(a) is not None:
         return limbs_like(a, checked_limbs(b, "b"), "a"), b
     return a, limbs_like(b, checked_limbs(a, "a"), "b")

@@ -4,7 +4,7 @@ from cpython.mem cimport PyMem_Calloc, PyMem_Free
 
 from limbmul._core.chunks cimport chunks_of
 from limbmul._core.context cimport Algorithm
-from limbmul._core.job cimport POLL_LIMBS, begin, interrupted
+from limbmul._core.job cimport begin, cancelled_at
 from limbmul._core.kernels cimport check, limb
 from limbmul._core.recorder cimport record_entry, record_exit
 
@@ -46,7 +46,7 @@ cdef void run(
     cdef Job *job = context.job
     cdef Step chunks
     check(m >= n >= 1 and (b or m == n))
-    if m >= POLL_LIMBS and interrupted(job):
+    if cancelled_at(job, m):
         return
     cdef Choice choice = choose_step(context, m, n, b == NULL)
     if choice.piece < m:

@@ -11,7 +11,7 @@ from libc.stdint cimport int64_t
 
 from limbmul._core.context cimport Context
 from limbmul._core.dispatch cimport MAX_CHAIN, Method
-from limbmul._core.job cimport POLL_LIMBS, Job, begin, finish, interrupted, settle_workers, spread
+from limbmul._core.job cimport Job, begin, cancelled_at, finish, interrupted, settle_workers, spread
 from limbmul._core.kernels cimport (
     LANE_LIMBS, LANE_ROWS, SMALL_LIMBS, Kernels, Products, Rows, Tiling,
     lane_form_limbs, lane_work_limbs, limb, prefetch_ahead, row_at, rows_from,
@@ -127,7 +127,7 @@ cdef void add_by_rows(const Work *work, const Tile *tile, size_t term, size_t co
     cdef Rows waiting = Rows(<char *>(sums + 2 * width), 8 * width), a, b
     for i in range(tile.first_row, tile.first_row + tile.rows):
         for j in range(tile.first_column, tile.first_column + tile.columns):
-            if width >= POLL_LIMBS and interrupted(work.job):
+            if cancelled_at(work.job, width):
                 return
             a = line(work.a.limbs, work.a.limb_strides, tile.layer, i, term)
             b = line(work.b.limbs, work.b.limb_strides, tile.layer, j, term)

@@ -31,4 +31,9 @@ cdef double now() noexcept nogil
 cdef enum:
     # Shorter work keeps the GIL, since getting it back can take far longer than the work.
     HOLD_GIL_NANOSECONDS = 2000
-    POLL_LIMBS = 512  # Recursions look for Ctrl-C only in steps at least this long.
+    POLL_LIMBS = 512
+
+
+cdef inline bint cancelled_at(Job *job, size_t limbs) noexcept nogil:
+    """As `interrupted`, before work on this many limbs. Short work does not repay a look at the clock."""
+    return limbs >= POLL_LIMBS and interrupted(job)

@@ -8,7 +8,7 @@ sub-product work in the quarters of d alone. A null y stands for 0.
 from libc.stdint cimport int64_t
 
 from limbmul._core.context cimport Algorithm, Context, Step
-from limbmul._core.job cimport POLL_LIMBS, interrupted
+from limbmul._core.job cimport cancelled_at
 from limbmul._core.kernels cimport BASECASE_LIMBS, Kernels, limb
 from limbmul._core.limbs cimport adjust, clear, copy, decrement, distance, increment, negate
 from limbmul._core.recorder cimport ADDITIONS, MULTIPLY_ADDS, count, record_entry, record_exit, remark
@@ -20,7 +20,7 @@ cdef int64_t additive_product(
 ) noexcept nogil:
     cdef bint leaf = n <= step.parameter
     cdef int64_t carry
-    if n >= POLL_LIMBS and interrupted(context.job):
+    if cancelled_at(context.job, n):
         return 0
     if context.job.recorder:
         record_entry(context.job, <const char *>"schoolbook" if leaf else step.name, n, n, False)
@@ -133,7 +133,7 @@ cdef void any_lengths(
         any_lengths(step, context, r + i, b, n, a + i, m - i)
     else:
         clear(r + m, n)
-    while i and not (m >= POLL_LIMBS and interrupted(context.job)):
+    while i and not cancelled_at(context.job, m):
         i -= n
         adjust(r + i + 2 * n, m - n - i, additive_product(step, context, r + i, a + i, NULL, b, n))
 

@@ -7,7 +7,7 @@ is added in one pass.
 """
 
 from limbmul._core.context cimport Algorithm, Context, Step, multiply, need
-from limbmul._core.job cimport POLL_LIMBS, interrupted
+from limbmul._core.job cimport cancelled_at
 from limbmul._core.kernels cimport Kernels, limb
 from limbmul._core.limbs cimport add, add_clipped, ceil_div, clear, copy, copy_padded, sub
 from limbmul._core.recorder cimport ADDITIONS, count
@@ -29,6 +29,10 @@ cdef struct Polynomial:
     size_t terms
 
 
+cdef inline bint stopped(const Blocks *blocks) noexcept nogil:
+    return cancelled_at(blocks.context.job, blocks.width)
+
+
 cdef void multiply_terms(const Blocks *blocks, limb *c, const limb *u, const limb *v, limb *scratch) noexcept nogil:
     """The carry limbs are small, so they cost two rows and not a longer product."""
     cdef size_t w = blocks.width
@@ -43,7 +47,8 @@ cdef void multiply_terms(const Blocks *blocks, limb *c, const limb *u, const lim
 cdef Polynomial take_alternate(const Blocks *blocks, limb *room, Polynomial p, size_t parity) noexcept nogil:
     cdef size_t terms = (p.terms + 1 - parity) // 2, i
     for i in range(terms):
-        copy(room + i * blocks.narrow, p.limbs + (2 * i + parity) * blocks.narrow, blocks.narrow)
+        if not stopped(blocks):
+            copy(room + i * blocks.narrow, p.limbs + (2 * i + parity) * blocks.narrow, blocks.narrow)
     return Polynomial(room, terms)
 
 
@@ -64,11 +69,12 @@ cdef Polynomial multiply_polynomials(
     cdef size_t narrow = blocks.narrow, wide = blocks.wide, terms = a.terms + b.terms - 1, i
     if a.terms < b.terms:
         a, b = b, a
-    if terms * blocks.width >= POLL_LIMBS and interrupted(blocks.context.job):
+    if cancelled_at(blocks.context.job, terms * blocks.width):
         return Polynomial(c, terms)
     if b.terms == 1:
         for i in range(terms):
-            multiply_terms(blocks, c + i * wide, a.limbs + i * narrow, b.limbs, scratch)
+            if not stopped(blocks):
+                multiply_terms(blocks, c + i * wide, a.limbs + i * narrow, b.limbs, scratch)
         return Polynomial(c, terms)
 
     cdef Polynomial a0 = take_alternate(blocks, scratch, a, 0)
@@ -82,12 +88,18 @@ cdef Polynomial multiply_polynomials(
     # Plain:  the odd terms are (A0 + A1)(B0 + B1) - first - second,    the even ones first + y second.
     # Padded: the even terms are (A0 + A1)(B0 + y B1) - first - y second, the odd ones first + second.
     cdef bint padded = pads(blocks, a.terms, b.terms)
-    clear(products, room)
+    for i in range(a0.terms + b0.terms):
+        if not stopped(blocks):
+            clear(products + i * wide, wide)
     cdef Polynomial first = multiply_polynomials(blocks, products, a1 if padded else a0, b0, rest)
     cdef Polynomial second = multiply_polynomials(blocks, products + room, a0 if padded else a1, b1, rest)
+    if stopped(blocks):
+        return Polynomial(c, terms)
     add_terms(blocks, a0, 0, a1)
     add_terms(blocks, b0, padded, b1)
     cdef Polynomial middle = multiply_polynomials(blocks, products + 2 * room, a0, b0, rest)
+    if stopped(blocks):
+        return Polynomial(c, terms)
 
     cdef limb *at = middle.limbs + padded * wide
     k.sub(at, at, second.limbs, second.terms * wide)
@@ -102,13 +114,14 @@ cdef Polynomial multiply_polynomials(
 
 cdef Blocks blocks_for(const Step *step, const Context *context, size_t n) noexcept nogil:
     cdef size_t width = step.parameter or ceil_div(n, BLOCKS)
-    return Blocks(context, width, width + 1, 2 * width + 1, step.data != NULL)
+    return Blocks(context, width, width + 1, 2 * width + 1, (<const bint *>step.data)[0])
 
 
 cdef Polynomial cut(const Blocks *blocks, limb *room, const limb *x, size_t n) noexcept nogil:
     cdef size_t w = blocks.width, terms = ceil_div(n, w), i
     for i in range(terms):
-        copy_padded(room + i * blocks.narrow, blocks.narrow, x + i * w, min(w, n - i * w))
+        if not stopped(blocks):
+            copy_padded(room + i * blocks.narrow, blocks.narrow, x + i * w, min(w, n - i * w))
     return Polynomial(room, terms)
 
 
@@ -148,10 +161,13 @@ cdef size_t fit(const Step *step, size_t m, size_t n, bint square, bint recursiv
 cdef class OddEvenKaratsuba(Algorithm):
     """With blocks of `width` limbs, or by default a quarter of the short operand."""
 
+    cdef bint padded
+
     def __init__(self, size_t width=0, bint padded=False):
         self.label("karatsuba_odd_even")
         self.step.run = run
         self.step.need = scratch_need
         self.step.fit = fit
         self.step.parameter = width
-        self.step.data = <void *>self if padded else NULL
+        self.padded = padded
+        self.step.data = &self.padded

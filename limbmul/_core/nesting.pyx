@@ -1,9 +1,12 @@
 """Reading nested iterables of integers as a shape and a flat list."""
 
 import sys
+from collections.abc import Mapping
+from itertools import islice
 
 import numpy as np
 
+from cpython.exc cimport PyErr_CheckSignals
 from cpython.long cimport PyLong_Check
 
 from limbmul._core.ints cimport as_int
@@ -11,6 +14,7 @@ from limbmul._core.ints cimport as_int
 
 cdef enum:
     MAX_AXES = 63  # numpy's limit, less the limb axis
+    POLL_ELEMENTS = 1 << 16
 
 
 def position(index, shape):
@@ -26,20 +30,25 @@ cdef object as_sequence(object value):
     """A list or array of the elements of a container, or None for anything else."""
     if isinstance(value, (list, tuple)):
         return list(value)  # A copy, since __index__ may run any code.
-    if isinstance(value, (str, bytes, bytearray)) or getattr(value, "ndim", 1) == 0:
+    if isinstance(value, (str, bytes, bytearray, Mapping)) or getattr(value, "ndim", 1) == 0:
         return None
-    if hasattr(value, "to_numpy"):  # pandas would otherwise turn a column with gaps into floats.
+    if getattr(getattr(value, "dtype", None), "kind", None) in ("m", "M"):  # Times would come out as ints.
+        return list(value)
+    if hasattr(value, "to_numpy") and hasattr(value, "ndim"):  # pandas would turn a column with gaps into floats.
         return value.to_numpy(dtype=object)
     if isinstance(value, getattr(sys.modules.get("numpy.ma"), "MaskedArray", ())):
         return np.array(value.tolist(), dtype=object)
     if hasattr(value, "__array__"):
-        array = np.asarray(value)
-        return array if array.dtype.kind not in "mM" else array.astype(str).astype(bytes)
+        return np.asarray(value)
     try:
         elements = iter(value)
     except TypeError:
         return None
-    return list(elements)
+    listed = []
+    while part := list(islice(elements, POLL_ELEMENTS)):
+        listed += part
+        PyErr_CheckSignals()
+    return listed
 
 
 cdef class Reader:
@@ -47,6 +56,9 @@ cdef class Reader:
     cdef bint text, at_bottom
 
     cdef int read(self, object value) except -1:
+        PyErr_CheckSignals()
+        if isinstance(value, np.ndarray) and value.ndim == 0 and value.dtype.kind in "UTO":
+            value = value[()]
         number = value if self.text and isinstance(value, str) else as_int(value)
         if number is not None:
             self.require_bottom()
@@ -64,6 +76,8 @@ cdef class Reader:
             return self.read_list(elements if isinstance(elements, list) else elements.tolist())
         for depth, length in enumerate(elements.shape, len(self.path)):  # Lists would lose these axes.
             self.require_length(length, depth)
+        if len(self.path) + elements.ndim != len(self.shape):
+            raise ValueError(f"the values are ragged: the array{where(self.path)} has too few axes")
         return 0
 
     cdef int read_list(self, list elements) except -1:

@@ -11,6 +11,7 @@ from limbmul._core.recorder cimport TRANSFORMS, count
 
 cdef enum:
     RUN_LIMBS = 1 << 18  # of residues in a run of strips, between two looks for Ctrl-C
+    PAGE_LIMBS = 512
     MAX_RUNS = 256  # of rows, in the recombination
 
 
@@ -33,6 +34,18 @@ cdef void forward_columns(void *argument, size_t index, size_t worker) noexcept 
             c.transform.forward_strip(matrix, c.prime, c.residues[c.prime], c.a, c.m, strip, work)
         else:
             c.transform.forward_strip(matrix, c.prime, c.factor[c.prime], c.b, c.n, strip, work)
+
+
+cdef void touch_run(void *area, size_t run, size_t worker) noexcept nogil:
+    cdef size_t page
+    for page in range(<size_t>(RUN_LIMBS // PAGE_LIMBS)):
+        (<limb *>area)[run * RUN_LIMBS + page * PAGE_LIMBS] = 0
+
+
+cdef void fault_in(const Convolution *c, limb *area) noexcept nogil:
+    """The first strip reaches every huge page of a fresh area, which would take too long to interrupt."""
+    if c.layout.residue_limbs >= 16 * RUN_LIMBS:
+        spread(c.context.job, c.workers, touch_run, area, c.layout.residue_limbs // RUN_LIMBS)
 
 
 cdef void convolve_row(void *argument, size_t row, size_t worker) noexcept nogil:
@@ -73,8 +86,11 @@ cdef void convolve_in_strips(Convolution *c) noexcept nogil:
     cdef Job *job = c.context.job
     cdef size_t total = c.m + c.n, runs = ceil_div(total, limbs_in_run(c)), prime, run, start
     cdef limb spills[MAX_RUNS * NTT_SPILL_LIMBS]
+    if c.kind == ROWS_MULTIPLY:
+        fault_in(c, c.factor[0])
     for prime in range(<size_t>NTT_PRIMES):
         c.prime = prime
+        fault_in(c, c.residues[prime])
         spread(job, c.workers, forward_columns, c, strip_runs(c) * (2 if c.kind == ROWS_MULTIPLY else 1))
         spread(job, c.workers, convolve_row, c, c.layout.matrix.rows)
         if c.kind != ROWS_PREPARE:
@@ -116,7 +132,10 @@ cdef void convolve(Convolution *c, RowWork kind, limb *r, const limb *a, size_t 
 
 
 cdef size_t transform_workers(const Context *context, const Layout *layout) noexcept nogil:
-    return min(context.job.workers, layout.residue_limbs // THREAD_LIMBS) or 1 if in_strips(layout) else 1
+    """Their work areas together stay within half the size of one residue area."""
+    if not in_strips(layout):
+        return 1
+    return min(context.job.workers, layout.residue_limbs // max(<size_t>THREAD_LIMBS, 2 * layout.work_limbs)) or 1
 
 
 cdef size_t areas_need(const Context *context, const Layout *layout, size_t areas) noexcept nogil:

@@ -73,7 +73,7 @@ cdef void multiply_singly(const Multiplier *multiplier, const Products *p, limb 
     for i in range(p.count):
         a, b = row_at(p.a, i), NULL if p.square else row_at(p.b, i)
         m = trimmed(a, p.m)
-        n = trimmed(b, p.n) if b else m
+        n = m if p.square else trimmed(b, p.n)
         # A need does not always shrink with the shape, and only that of the full one was provided for.
         if (m != p.m or n != p.n) and need(multiplier.context, m, n, p.square) > multiplier.capacity:
             m, n = p.m, p.n

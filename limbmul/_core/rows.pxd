@@ -54,6 +54,7 @@ cdef class Batch:
 cdef cnp.ndarray checked_limbs(object value, str name)
 cdef int require_same_dtype(cnp.ndarray a, cnp.ndarray b) except -1
 cdef cnp.dtype dtype_of(cnp.ndarray limbs)
+cdef cnp.ndarray new_array(tuple shape, cnp.dtype dtype)
 
 
 cdef inline char *flag_at(Rows flags, size_t i) noexcept nogil:

@@ -35,7 +35,7 @@ cdef cnp.dtype UINT32 = np.dtype(np.uint32), UINT64 = np.dtype(np.uint64)
 cdef cnp.ndarray checked_limbs(object value, str name):
     if not cnp.PyArray_Check(value) or not cnp.PyArray_NDIM(value):
         raise TypeError(
-            f"{name} must be an array of uint32 or uint64 limbs, not {type(value).__name__}; "
+            f"{name} is {type(value).__name__}, where an array of uint32 or uint64 limbs is needed; "
             "make limbs with limbmul.to_limbs, or an array of values with limbmul.array"
         )
     cdef cnp.ndarray array = <cnp.ndarray>value
@@ -266,7 +266,7 @@ cdef class Batch:
             if operand.item_size:
                 operand.item_stride = cnp.PyArray_STRIDE(array, axes) if operand.items > 1 else operand.item_size
                 operand.swapped = not cnp.PyArray_ISNOTSWAPPED(array)
-                operand.staged = (
+                operand.staged = operand.limbs != 0 and (
                     operand.swapped
                     or alignment % 8 != 0
                     or operand.item_stride != <ptrdiff_t>operand.item_size

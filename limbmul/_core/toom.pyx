@@ -9,6 +9,7 @@ from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from libc.stdint cimport int64_t
 
 from limbmul._core.context cimport Algorithm, Context, Step, multiply, need
+from limbmul._core.job cimport cancelled_at
 from limbmul._core.kernels cimport Kernels, limb, trailing_zeros
 from limbmul._core.limbs cimport (
     add_clipped, ceil_div, clear, copy, copy_padded, divide_by_cofactor, divide_exactly, negate
@@ -27,6 +28,7 @@ cdef enum Case:
 
 cdef enum:
     MAX_COEFFICIENTS = 31
+    MAX_SHAPES = 32  # A factor has one of five lengths, and a product may be a square.
 
 cdef struct Instruction:
     Op op
@@ -241,15 +243,17 @@ cdef void run(
     cdef const Program *program = choose_program(context, scheme, a, b)
 
     for i in range(frame.pieces if b else scheme.p):
+        if cancelled_at(context.job, frame.piece):
+            return
         length = factor_length(&frame, i)
         start = (i if i < scheme.p else i - scheme.p) * frame.piece if length else 0
         copy_padded(scratch + position(&frame, i), frame.narrow, (a if i < scheme.p else b) + start, length)
     for i in range(program.length):
         instruction = &program.instructions[i]
+        if cancelled_at(context.job, frame.piece):
+            return
         if instruction.op == PRODUCT:
             run_product(context, &frame, instruction)
-            if context.job.cancelled:
-                return
         else:
             run_linear(context.kernels, &frame, instruction)
             if context.job.recorder:
@@ -257,21 +261,38 @@ cdef void run(
     recompose(context.kernels, &frame, program, r)
 
 
+cdef struct Shape:
+    size_t m, n
+    bint square
+
+
+cdef bint is_among(Shape shape, const Shape *shapes, size_t length) noexcept nogil:
+    cdef size_t i
+    for i in range(length):
+        if shapes[i].m == shape.m and shapes[i].n == shape.n and shapes[i].square == shape.square:
+            return True
+    return False
+
+
 cdef size_t scratch_need(const Step *step, const Context *context, size_t m, size_t n, bint square) noexcept nogil:
+    """Asks once for each shape. Asking for each product would multiply the asking at every level."""
     cdef const Scheme *scheme = <const Scheme *>step.data
     cdef Frame frame = frame_for(scheme, m, n, NULL)
     cdef const Instruction *instruction
-    cdef size_t most = 0, last_x = 0, last_y = 0, x, y, case, i
-    cdef bint last_square = False
+    cdef Shape seen[MAX_SHAPES]
+    cdef Shape shape
+    cdef size_t most = 0, distinct = 0, case, i
     square = square and scheme.programs[<int>SQUARE].instructions != NULL
     for case in range(<size_t>(SQUARE if square else GENERAL), <size_t>(CASES if square else SQUARE)):
         for i in range(scheme.programs[case].length):
             instruction = &scheme.programs[case].instructions[i]
             if instruction.op == PRODUCT:
-                x, y = factor_length(&frame, instruction.x), factor_length(&frame, instruction.y)
-                if x != last_x or y != last_y or (instruction.x == instruction.y) != last_square:
-                    last_x, last_y, last_square = x, y, instruction.x == instruction.y
-                    most = max(most, need(context, x, y, last_square))
+                shape.m, shape.n = factor_length(&frame, instruction.x), factor_length(&frame, instruction.y)
+                shape.square = instruction.x == instruction.y
+                if not is_among(shape, seen, distinct):
+                    seen[distinct] = shape
+                    distinct += 1
+                    most = max(most, need(context, shape.m, shape.n, shape.square))
     return frame_size(&frame) + most
 
 

@@ -1,7 +1,8 @@
 """BigIntArray."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from numbers import Number
 from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
@@ -20,7 +21,9 @@ Result: TypeAlias = "BigIntArray | int"
 
 
 def _operator(ufunc: np.ufunc, reflected: bool = False) -> Callable[["BigIntArray", Any], Any]:
-    def apply(self: "BigIntArray", other: Any) -> Any:
+    def apply(self: "BigIntArray", other: Any, modulus: None = None) -> Any:
+        if modulus is not None:
+            raise TypeError("for a modular power of a BigIntArray, use limbmul.powmod")
         if not _is_operand(other):
             return NotImplemented
         return self.__array_ufunc__(ufunc, "__call__", *((other, self) if reflected else (self, other)))
@@ -38,8 +41,10 @@ def _operators(ufunc: np.ufunc) -> tuple[Callable[["BigIntArray", Any], Any], ..
 
 
 def _is_operand(value: Any) -> bool:
-    """Floats count, so that they are refused aloud, even by ==."""
-    kinds = (BigIntArray, np.ndarray, np.generic, list, tuple, range, float, complex)
+    """Floats and decimals count, so that they are refused aloud, even by ==."""
+    kinds = (BigIntArray, np.ndarray, np.generic, Number, Sequence)
+    if isinstance(value, str | bytes):
+        return False
     return isinstance(value, kinds) or is_int(value) or hasattr(value, "to_numpy")
 
 
@@ -69,6 +74,11 @@ class BigIntArray:
     @property
     def _values(self) -> Signed:
         return Signed(self._storage.limbs_of(self._signs), self._signs)
+
+    @property
+    def _signed(self) -> Signed:
+        """As an operand: without the limbs that only a value since overwritten had needed."""
+        return Signed.narrowed(self._storage.limbs_of(self._signs), self._signs)
 
     def _rearranged(self, rearrange: Callable[[Any], Any]) -> "BigIntArray":
         """A view if numpy makes one of the signs, and otherwise a copy."""
@@ -100,7 +110,7 @@ class BigIntArray:
     @property
     def limbs(self) -> Limbs:
         """The magnitudes as read-only uint64 limbs along a last axis. The signs are ``self < 0``."""
-        limbs = Signed.narrowed(self._values.limbs).limbs.view()
+        limbs = self._signed.limbs.view()
         limbs.flags.writeable = False
         return limbs
 
@@ -236,9 +246,12 @@ class BigIntArray:
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         targets = options.pop("out", ())
         if not all(isinstance(target, BigIntArray) for target in targets):
-            raise TypeError("an ndarray cannot hold big integers; write x = x + a, or convert with astype")
+            raise TypeError("only a BigIntArray can receive this result in place; write x = x + a, not x += a")
         results = numpy_api.apply_ufunc(ufunc, method, inputs, options)
         for target, result in zip(targets, results, strict=False):
+            elementwise = method == "__call__" and ufunc is not np.matmul
+            if target.shape != (np.broadcast_shapes(result.shape, target.shape) if elementwise else result.shape):
+                raise ValueError(f"a result of shape {result.shape} does not fit an output of shape {target.shape}")
             target[...] = wrap(result, *inputs) if isinstance(result, Signed) else result
         outputs = targets or tuple(unwrap(x, *inputs) if isinstance(x, Signed) else x for x in results)
         return outputs if len(outputs) > 1 else outputs[0]
@@ -276,7 +289,7 @@ def _plain_key(key: Any) -> tuple[Any, ...]:
 
 
 def wrap(values: Signed, *sources: Any) -> BigIntArray:
-    """An array with memory of its own, from values that may share the memory of these sources."""
+    """An array with memory of its own. Pass as sources the operands that a result may be a view of."""
     array = object.__new__(BigIntArray)
     array._adopt(values, sources)
     return array

@@ -71,7 +71,7 @@ def _wrap_around(negative: Flags, length: int) -> Signed:
 
 def to_bytes(values: Signed, length: SupportsIndex, byteorder: str, signed: bool) -> bytes:
     size, order = _checked_layout(length, byteorder)
-    limit = 1 << 8 * size - signed
+    limit = 1 << (8 * size - signed)
     _require_range(values, -limit if signed else 0, limit - 1, f"{size} {'' if signed else 'un'}signed bytes")
     unsigned = abs(values + _wrap_around(values.negative, size) if values.negative.any() else values)
     return np.ascontiguousarray(unsigned.padded_limbs((size + 7) // 8)).view(np.uint8)[..., :size][..., order].tobytes()
@@ -80,6 +80,8 @@ def to_bytes(values: Signed, length: SupportsIndex, byteorder: str, signed: bool
 def from_bytes(data: Any, length: SupportsIndex, byteorder: str, signed: bool) -> Signed:
     size, order = _checked_layout(length, byteorder)
     view = memoryview(data)
+    if "O" in view.format:
+        raise TypeError('an object array holds addresses, not bytes; join its items with b"".join(...)')
     if view.nbytes % size:
         raise ValueError(f"{view.nbytes} bytes are not a whole number of values of {size} bytes")
     rows = np.frombuffer(view if view.c_contiguous else view.tobytes(), np.uint8).reshape(-1, size)[:, order]

@@ -7,11 +7,13 @@ from collections.abc import Callable
 import numpy as np
 
 from .._core import digits
+from .._types import Array
 from .division import divide_magnitudes
-from .signed import Signed
+from .signed import Signed, concatenate
 
 _SPELLED_DIGITS = 800  # the longest piece that is converted by quadratic means, in each direction
 _READ_DIGITS = 1600
+_SHORT_DIGITS = 256  # Below this, lengths are not worth telling apart.
 _FEWEST_TO_SPLIT = 8000  # digits in all, below which the levels cost more Python than they save
 
 _LONGEST_PREFIX = {
@@ -36,8 +38,23 @@ def _powers_of_ten(exponent: int, count: int) -> list[Signed]:
 
 def to_strings(values: Signed) -> list[str]:
     """In C order."""
-    if not values.size:
-        return []
+    flat = values.reshape((-1,))
+    groups = _alike(flat.bit_lengths() // 3)
+    if len(groups) == 1:
+        return _spelled(flat)
+    texts = np.empty(flat.size, object)
+    for group in groups:
+        texts[group] = _spelled(flat[group])
+    return list(texts)
+
+
+def _alike(lengths: Array) -> list[Array]:
+    """The indices of groups of like length, so that short values do not pay for the digits of long ones."""
+    classes = np.frexp(lengths // _SHORT_DIGITS)[1]
+    return [np.flatnonzero(classes == value) for value in np.flatnonzero(np.bincount(classes))]
+
+
+def _spelled(values: Signed) -> list[str]:
     length = int(values.most_bits() * 0.30103) + 2  # One leading zero is room for a sign.
     levels, piece = _levels(length, values.size, _SPELLED_DIGITS)
     parts = abs(values).reshape((-1,))
@@ -53,6 +70,14 @@ def to_strings(values: Signed) -> list[str]:
 def from_strings(texts: list[str], describe: Callable[[int], str]) -> Signed:
     """`describe` says where the text with some index stands, for an error message."""
     plain = [text if digits.is_plain(text) else _plain(text, i, describe) for i, text in enumerate(texts)]
+    groups = _alike(np.fromiter(map(len, plain), np.int64, len(plain)))
+    if len(groups) <= 1:
+        return _read(plain)
+    parts = concatenate([_read([plain[i] for i in group]) for group in groups], 0)
+    return parts[np.argsort(np.concatenate(groups))]
+
+
+def _read(plain: list[str]) -> Signed:
     levels, piece = _levels(max(map(len, plain), default=1), len(plain), _READ_DIGITS)
     limbs, minus = digits.read(plain, 1 << levels, piece)
     parts = Signed(limbs)

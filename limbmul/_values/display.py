@@ -9,12 +9,15 @@ _WHOLE_BITS = 266  # 80 digits
 _DECIMAL_BITS = 1 << 22  # Beyond this, even the ends of the decimal form are too slow for a repr.
 _ENDS = 10
 _MOST_ELEMENTS = 24
+_MOST_AXES = 3  # Even the edges of more axes fill pages.
 
 
 def describe(values: Signed) -> str:
     """numpy lays out the positions, and asks for only those that it shows."""
     if not values.size:
         return f"BigIntArray([], shape={values.shape})"
+    if len(values.shape) > _MOST_AXES and values.size > _MOST_ELEMENTS:
+        return f"BigIntArray(..., shape={values.shape})"
     positions = np.arange(values.size, dtype=np.min_scalar_type(values.size)).reshape(values.shape)
     prefix = "BigIntArray("
     body = np.array2string(

@@ -8,6 +8,9 @@ from .._core import division
 from .._core.modular import has_lanes
 from .signed import Signed, where
 
+_LANE_NEWTON_LIMBS, _SCALAR_NEWTON_LIMBS = 20, 150  # the shortest divisors for which products win
+_SHARING_ROWS = 8  # With this many rows for each divisor, its reciprocal costs next to nothing.
+_BLOCK_BALANCE = 2048  # The Python of one block takes as long as about this many limbs of a reciprocal.
 _NEWTON_BASE_LIMBS = 64  # A reciprocal this short comes from schoolbook division.
 _PYTHON_WORD_PRODUCTS = 400_000  # What schoolbook does in the time that the Newton path spends in Python.
 
@@ -57,7 +60,8 @@ def divide_magnitudes(a: Signed, d: Signed, workers: int | None) -> tuple[Signed
 
 def _suits_newton(quotient_width: int, n: int, rows: int, divisors: int) -> bool:
     """Two products must beat one schoolbook division, and a third pays for a reciprocal that is not shared."""
-    shortest = (20 if has_lanes() else 150) * (1 if rows >= 8 * divisors else 3)
+    shared = rows >= _SHARING_ROWS * divisors
+    shortest = (_LANE_NEWTON_LIMBS if has_lanes() else _SCALAR_NEWTON_LIMBS) * (1 if shared else 3)
     return n >= shortest and quotient_width >= shortest // 2 and rows * n * quotient_width >= _PYTHON_WORD_PRODUCTS
 
 
@@ -89,7 +93,7 @@ def _block_length(quotient_width: int, n: int, rows: int, divisors: int) -> int:
     if quotient_width * rows < 2 * n * divisors:
         longest = n // 2 + 2
     else:
-        longest = max(n + 2, math.isqrt(2048 * quotient_width // rows))
+        longest = max(n + 2, math.isqrt(_BLOCK_BALANCE * quotient_width // rows))
     return math.ceil(quotient_width / math.ceil(quotient_width / longest))
 
 
@@ -98,7 +102,7 @@ def _by_reciprocal(a: Signed, d: Signed, quotient_width: int, rows: int, workers
     n = d.width
     block = _block_length(quotient_width, n, rows, d.size)
     k, zeros = block + 1, 64 * n - d.bit_lengths()
-    inverse = reciprocal((d << zeros + 64 * max(k - n, 0)).limb_range(max(n - k, 0)), workers)
+    inverse = reciprocal((d << (zeros + 64 * max(k - n, 0))).limb_range(max(n - k, 0)), workers)
 
     shape = np.broadcast_shapes(a.shape, d.shape)
     quotient = np.zeros((*shape, quotient_width), np.uint64)
@@ -109,7 +113,7 @@ def _by_reciprocal(a: Signed, d: Signed, quotient_width: int, rows: int, workers
             lower = np.broadcast_to(a.limbs[..., start : start + block], (*shape, block))
             rest = Signed(np.ascontiguousarray(np.concatenate([lower, rest.limbs], axis=-1)))
         # rest < d B^block. The spare limb of the inverse keeps the estimate within 7 / B of rest / d.
-        digit = rest.limb_range(n - 2).times(inverse, workers) >> 64 * (k + 2) - zeros
+        digit = rest.limb_range(n - 2).times(inverse, workers) >> (64 * (k + 2) - zeros)
         digit, rest = _corrected(digit, rest - digit.times(d, workers), d)
         quotient[..., start : start + digit.width] = digit.limbs
     return Signed.narrowed(quotient), rest

@@ -58,6 +58,6 @@ def powmod(a: Signed, e: Signed, m: Signed, workers: int | None) -> Signed:
     result = divide(one, m)[1].broadcast_to(shape)
     for bit in reversed(range(e.most_bits())):
         result = divide_magnitudes(result.times(result, workers), m, workers)[1]
-        if (chosen := e.limbs[..., bit // 64] >> np.uint64(bit % 64) & 1 == 1).any():
+        if (chosen := (e.limbs[..., bit // 64] >> (bit % 64)) % 2 == 1).any():
             result = divide_magnitudes(result.times(where(chosen, a, one), workers), m, workers)[1]
     return result

@@ -12,8 +12,7 @@ from .signed import Signed
 
 def read(values: Any, text: bool = False) -> Signed:
     """With `text`, strings are decimal or 0x integers; otherwise they are refused."""
-    if hasattr(values, "_limbmul_product"):
-        own: Signed = values._values
+    if isinstance(own := getattr(values, "_signed", None), Signed):  # a BigIntArray
         return own
     if type(values).__module__.startswith("pandas.") and _is_plain_integer(getattr(values, "dtype", None)):
         values = values.to_numpy()

@@ -1,6 +1,7 @@
 """Sums, products, matrix products and orderings along axes."""
 
 import heapq
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable
@@ -12,9 +13,12 @@ from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 from .._core import dot as _dot
 from .._core.entry import mul
 from .._types import Array
-from .signed import Signed
+from .signed import Signed, concatenate
 
 Axes: TypeAlias = int | tuple[int, ...] | None
+
+_MOST_COPIED = 4096  # elements, for each Python-level step that copying them saves
+_SORTED_AT_ONCE = 1 << 17
 
 
 def reduce(along_rows: Callable[[Signed], Signed], values: Signed, axis: Axes, keepdims: bool) -> Signed:
@@ -76,8 +80,15 @@ def matmul(a: Signed, b: Signed) -> Signed:
     columns = b[None] if len(b.shape) == 1 else _with_last(b, -2)
     _require_equal_terms(a, b, columns.shape[-1])
     stack = np.broadcast_shapes(rows.shape[:-2], columns.shape[:-2])
-    x, y = (v.broadcast_to(stack + v.shape[-2:]).reshape((math.prod(stack), *v.shape[-2:])) for v in (rows, columns))
-    return _sums_of_products(x, y).reshape(stack + a.shape[-2:-1] + b.shape[1:][-1:])
+    x, y = (v.broadcast_to(stack + v.shape[-2:]) for v in (rows, columns))
+    # Merging the stack's axes copies what was broadcast, so a large stack goes one outer index at a time.
+    outer = stack[:-1] if (x.size + y.size) > _MOST_COPIED * math.prod(stack[:-1]) else ()
+    layers = math.prod(stack[len(outer) :])
+    parts = [
+        _sums_of_products(x[index].reshape((layers, *x.shape[-2:])), y[index].reshape((layers, *y.shape[-2:])))
+        for index in np.ndindex(outer)
+    ]
+    return (concatenate(parts, 0) if len(parts) > 1 else parts[0]).reshape(stack + a.shape[-2:-1] + b.shape[1:][-1:])
 
 
 def dot(a: Signed, b: Signed) -> Signed:
@@ -123,7 +134,21 @@ def _extreme_in_rows(matrix: Signed, find: Callable[[Array, int], Array]) -> Sig
 
 
 def argsort(values: Signed, axis: int | None) -> Array:
-    return np.argsort(_sort_keys(values), axis, kind="stable")
+    """Long runs are sorted apart and then merged, since numpy cannot be interrupted within one sort."""
+    keys = _sort_keys(values)
+    keys = keys.reshape(-1) if axis is None else np.moveaxis(keys, axis, -1)
+    rows = keys.reshape(math.prod(keys.shape[:-1]), keys.shape[-1])
+    length, run = max(rows.shape[1], 1), _SORTED_AT_ONCE
+    order = np.tile(np.arange(rows.shape[1]), (len(rows), 1))
+    while True:
+        height = max(run // length, 1)
+        for top, start in itertools.product(range(0, len(rows), height), range(0, length, run)):
+            part = order[top : top + height, start : start + run]
+            ranks = np.argsort(np.take_along_axis(rows[top : top + height], part, 1), 1, kind="stable")
+            part[...] = np.take_along_axis(part, ranks, 1)
+        if run >= length:
+            return np.moveaxis(order.reshape(keys.shape), -1, axis or 0)
+        run *= 2
 
 
 def sort(values: Signed, axis: int | None) -> Signed:

@@ -146,7 +146,7 @@ class Signed:
         result = one.broadcast_to(np.broadcast_shapes(self.shape, counts.shape))
         for bit in reversed(range(int(counts.max(initial=0)).bit_length())):
             result = result.times(result)
-            if (chosen := counts >> bit & 1 == 1).any():
+            if (chosen := (counts >> bit) % 2 == 1).any():
                 result = result.times(self if chosen.all() else where(chosen, self, one))
         return result
 

@@ -20,8 +20,9 @@ class Storage:
         """Takes over the limbs, unless much of their memory would go unused."""
         self.signs: Flags = np.array(values.negative, order="C")
         rows = values.limbs.reshape(-1, values.width)
-        roomy = not 8 * values.width <= rows.strides[0] <= 8 * values.width + max(8, 2 * values.width)
-        self._rows = rows.copy() if roomy or not rows.flags.writeable else rows
+        unused = rows.strides[0] // 8 - values.width
+        compact = 0 <= unused <= max(1, values.width // 4)
+        self._rows = rows if compact and rows.flags.writeable else rows.copy()
 
     def holds(self, signs: Flags) -> bool:
         return signs is self.signs or signs.base is self.signs

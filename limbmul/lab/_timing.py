@@ -92,7 +92,7 @@ def race(timers: Sequence[Timer], seconds: float) -> Timing:
 
 
 def labelled(contenders: Contenders) -> dict[str, Contender]:
-    if isinstance(contenders, str) or _algorithms.is_scheme(contenders) or isinstance(contenders, Ladder):
+    if isinstance(contenders, str | Ladder | _algorithms.FFT) or _algorithms.is_scheme(contenders):
         contenders = [contenders]
     if isinstance(contenders, Mapping):
         result = {str(label): _checked(contender) for label, contender in contenders.items()}
@@ -126,7 +126,7 @@ def label_of(contender: Contender) -> str:
 
 
 def shape_of(size: Size) -> tuple[int, int]:
-    short, long = sorted(map(operator.index, size if isinstance(size, tuple | list) else (size, size)))
+    short, long = sorted(map(operator.index, np.broadcast_to(np.array(size, object), 2)))
     if short < 1:
         raise ValueError(f"a size is at least 1 limb, not {short}")
     return long, short

@@ -85,7 +85,7 @@ class Trace:
     ops : Counter
         Its linear passes, under the names of `ToomScheme.cost`, and its ``"transforms"``.
     scratch_limbs : int
-        The size of its scratch area, which is the most that it uses at once.
+        The size of its one scratch area, which all its levels share.
     """
 
     calls: Counter[str]
@@ -113,7 +113,7 @@ def trace(
 
     The operands are ints or 1-D limbs.
     """
-    square = b is None or (b is a and split == "auto")
+    square = (_splitting.checked(split) == "auto" and b is a) or b is None
     x, y = _magnitude(a), _magnitude(a if b is None else b)
     compiled = probe.compiled(method, "auto" if square else split, len(x), len(y))
     recorder = _Recorder()
