@@ -155,11 +155,19 @@ def sweep(
     if square and any(m != n for m, n in shapes):
         raise ValueError("a square has one length; pass sizes that are not pairs")
     results = np.full((3, len(shapes), len(contenders)), np.nan)
+    anchors = {}
     for i, (m, n) in enumerate(with_progress(shapes, "sweep")):
         smaller = [x <= m and y <= n for x, y in shapes]
         running = np.flatnonzero(~(results[0, smaller] > limit).any(axis=0))
         if len(running):
             workload = Workload(m, n, square=square, batch=rows, even=even)
             timers = [workload.timer(contender) for j, contender in enumerate(contenders.values()) if j in running]
-            results[:, i, running] = race(timers, seconds)
+            results[:, i, running] = timing = race(timers, seconds)
+            anchors[i] = timers[timing.seconds.argmin()]
+
+    # The machine's speed has drifted from size to size. Racing each size's winner puts them on one scale.
+    if len(anchors) > 1:
+        timed = list(anchors)
+        together = race(list(anchors.values()), seconds * len(anchors) / 4).seconds
+        results[:, timed] *= (together / np.nanmin(results[0, timed], axis=1))[:, None]
     return Sweep(tuple(contenders), shapes, *results)

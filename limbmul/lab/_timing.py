@@ -26,6 +26,7 @@ T = TypeVar("T")
 PEERS = {"int": ("builtins", "int"), "gmpy2": ("gmpy2", "mpz"), "flint": ("flint", "fmpz")}
 
 _SLICE_SECONDS = 100e-6  # Short turns see the same machine as their rivals do.
+_WARM_SECONDS = 0.01  # A longer call warms up by itself.
 _MIN_ROUNDS, _MAX_ROUNDS = 5, 2000
 
 
@@ -71,6 +72,7 @@ def race(timers: Sequence[Timer], seconds: float) -> Timing:
     """
     deadline = time.perf_counter() + seconds
     first = [timer(1) for timer in timers]
+    first = [timer(1) if once < _WARM_SECONDS else once for timer, once in zip(timers, first, strict=True)]
     repeats = [
         1 if once > _SLICE_SECONDS else math.ceil(_SLICE_SECONDS / max(timer(16), 1e-9))
         for timer, once in zip(timers, first, strict=True)
@@ -81,7 +83,7 @@ def race(timers: Sequence[Timer], seconds: float) -> Timing:
     while len(rounds) < fewest or (len(rounds) < _MAX_ROUNDS and time.perf_counter() < deadline):
         rounds.append(np.empty(len(timers)))
         for i in random.permutation(len(timers)):
-            if first[i] < _SLICE_SECONDS:
+            if first[i] < _WARM_SECONDS:
                 timers[i](1)  # The last turn left the caches and the branch predictor to a rival.
             rounds[-1][i] = timers[i](repeats[i])
 
