@@ -38,7 +38,7 @@ def _require_range(values: Signed, least: int, greatest: int, what: str) -> None
     _refuse((values.compare(Signed.scalar(least)) < 0) | (values.compare(Signed.scalar(greatest)) > 0), what)
 
 
-def _to_floats(values: Signed, limits: np.finfo[Any]) -> Array:
+def _to_floats(values: Signed, limits: "np.finfo[Any]") -> Array:
     """Rounds to nearest and ties to even in integers, so that the float operations are all exact."""
     lengths = values.bit_lengths()
     _refuse(lengths > limits.maxexp, str(limits.dtype))
