@@ -1,10 +1,10 @@
 """Fast, exact big-integer multiplication for numpy."""
 
-import importlib
-import importlib.util
-from typing import TYPE_CHECKING
+import typing as _typing
+from importlib import import_module as _import_module
+from importlib.util import find_spec as _find_spec
 
-if importlib.util.find_spec(f"{__name__}._core.entry") is None:
+if _find_spec(f"{__name__}._core.entry") is None:
     raise ImportError(
         f"limbmul was found at {__path__[0]}, which holds its sources but not its compiled core. "
         "Install it with `pip install .` and start Python outside the checkout, or start it with `python -P`."
@@ -21,7 +21,7 @@ from ._methods import compile_method as _compile_method
 from ._methods import methods
 from ._splitting import splits
 
-if TYPE_CHECKING:
+if _typing.TYPE_CHECKING:
     from ._toom.scheme import ToomScheme
     from ._values.array import BigIntArray
     from ._values.functions import (
@@ -69,11 +69,11 @@ __all__ = [
 def __getattr__(name: str) -> object:
     """Toom-Cook schemes, values, the lab and Dask are loaded on first use."""
     if name in ("lab", "dask"):
-        return importlib.import_module(f".{name}", __name__)
+        return _import_module(f".{name}", __name__)
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     module = "._toom.scheme" if name == "ToomScheme" else "._values.functions"
-    globals()[name] = getattr(importlib.import_module(module, __name__), name)
+    globals()[name] = getattr(_import_module(module, __name__), name)
     return globals()[name]
 
 

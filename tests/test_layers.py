@@ -7,6 +7,9 @@ import re
 import pytest
 from support import ROOT
 
+import limbmul as lm
+from limbmul import lab
+
 PACKAGE = ROOT / "limbmul"
 TABLE = (ROOT / "docs" / "architecture.md").read_text().split("\n## ")[1]
 ROWS = [re.findall(r"`(\w+)`", row.split("|")[2]) for row in TABLE.splitlines() if row.startswith("|")]
@@ -34,6 +37,11 @@ def test_no_module_imports_from_above(top):
     own = [path for path in SOURCES if path.relative_to(PACKAGE).parts[0].removesuffix(".py") == top]
     assert own
     assert [(path.name, name) for path in own for name in imported_by(path) if DEPTH[name] < DEPTH[top]] == []
+
+
+def test_nothing_is_public_by_accident():
+    assert {name for name in vars(lm) if not name.startswith("_")} <= {*lm.__all__, "dask", "lab"}
+    assert {name for name in vars(lab) if not name.startswith("_")} == set(lab.__all__)
 
 
 def test_every_module_has_a_layer():
