@@ -25,7 +25,7 @@ def need(name):
 def need_method(method):
     if method not in lm.methods():
         raise NotImplementedError(method)
-    lm.mul(limbs(64), limbs(64, seed=1), method=method)  # Schemes are proven on first use.
+    lm.mul(limbs(64), limbs(64, seed=1), method=method)  # A method is compiled on first use.
 
 
 def use_backend(name):

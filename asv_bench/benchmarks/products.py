@@ -12,6 +12,7 @@ from .common import PEERS, as_peer, limbs, need, need_method
 
 def _product_by(library, a, b):
     if library == "limbmul":
+        need_method("auto")
         return partial(lm.mul, a, b)
     return partial(mul, *(as_peer(library, lm.from_limbs(x)) for x in (a, b)))
 
