@@ -187,7 +187,7 @@ cdef void choose_kernel(Work *work, const Context *context) noexcept:
     if work.in_lanes:
         work.tiling = context.kernels.lanes.tiling(64 * m)
         groups = TILE_LIMBS // (lines * (lane_form_limbs(work.tiling) + LANE_ROWS))
-        work.run = LANE_ROWS * min(groups or 1, <size_t>32, ceil_div(work.terms, LANE_ROWS))
+        work.run = LANE_ROWS * min(groups or 1, <size_t>16, ceil_div(work.terms, LANE_ROWS))
         work.worker_limbs = lines * line_limbs(work) + lane_work_limbs(work.tiling) + work.width
     else:
         work.run = round_up(WAITING_LIMBS // work.width, LANE_ROWS) or 1
