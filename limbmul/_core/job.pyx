@@ -15,7 +15,6 @@ cdef extern from "<pthread.h>" nogil:
         pass
     pthread_t pthread_self()
     bint pthread_equal(pthread_t, pthread_t)
-    int pthread_create(pthread_t *, const void *, void *(*)(void *) noexcept nogil, void *)
     int pthread_join(pthread_t, void **)
     int pthread_mutex_init(pthread_mutex_t *, const void *)
     int pthread_mutex_destroy(pthread_mutex_t *)
@@ -29,10 +28,13 @@ cdef extern from "<pthread.h>" nogil:
 
 cdef extern from * nogil:
     """
+    #include "placement.h"
     #define atomic_get(at) __atomic_load_n(at, __ATOMIC_RELAXED)
     #define atomic_set(at) __atomic_store_n(at, 1, __ATOMIC_RELAXED)
     #define atomic_next(at) __atomic_fetch_add(at, 1, __ATOMIC_RELAXED)
     """
+    bint start_elsewhere(pthread_t *thread, void *(*run)(void *) noexcept nogil, void *argument)
+    void roam_like(pthread_t owner)
     int atomic_get(const int *at)
     void atomic_set(int *at)
     size_t atomic_next(size_t *at)
@@ -143,6 +145,7 @@ cdef void work(Team *team, size_t worker) noexcept nogil:
 
 cdef void *assist(void *shared) noexcept nogil:
     cdef Team *team = <Team *>shared
+    roam_like(team.job.owner)
     work(team, atomic_next(&team.next_worker))
     pthread_mutex_lock(&team.lock)
     team.finished += 1
@@ -186,7 +189,7 @@ cdef void spread(Job *job, size_t workers, Task task, void *argument, size_t cou
     team.next_index, team.next_worker, team.finished = 0, 1, 0
     pthread_mutex_init(&team.lock, NULL)
     pthread_cond_init(&team.one_finished, NULL)
-    while helpers + 1 < min(workers, count) and pthread_create(&threads[helpers], NULL, assist, &team) == 0:
+    while helpers + 1 < min(workers, count) and start_elsewhere(&threads[helpers], assist, &team):
         helpers += 1
     work(&team, 0)
     await_helpers(&team, helpers)

@@ -21,7 +21,7 @@ cdef inline size_t strips(const Matrix *matrix) noexcept nogil:
 
 cdef inline size_t strip_runs(const Convolution *c) noexcept nogil:
     """Neighbouring strips share pages, so a thread takes several in a row."""
-    return min(strips(&c.layout.matrix), max(c.layout.residue_limbs // RUN_LIMBS, 4 * c.workers))
+    return min(strips(&c.layout.matrix), max(c.layout.residue_limbs // RUN_LIMBS, 16 * c.workers))
 
 
 cdef void forward_columns(void *argument, size_t index, size_t worker) noexcept nogil:
