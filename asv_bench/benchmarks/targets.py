@@ -9,6 +9,11 @@ def _seconds(methods, *sizes):
     return need("lab.sweep")(methods, sizes, seconds=0.2).seconds
 
 
+def _ratio(first, second, size):
+    over, under = _seconds([first, second], size)[0]
+    return over / under
+
+
 class _Ratio:
     unit = "ratio"
 
@@ -29,8 +34,7 @@ class Avx2OverGmp(_Ratio):
         use_backend("avx2")
 
     def track_ratio(self, n):
-        ours, theirs = _seconds(["auto", "gmpy2"], n)[0]
-        return ours / theirs
+        return _ratio("auto", "gmpy2", n)
 
 
 class SchonhageStrassenOverGmp(_Ratio):
@@ -40,8 +44,7 @@ class SchonhageStrassenOverGmp(_Ratio):
     param_names = ["limbs"]
 
     def track_ratio(self, n):
-        ours, theirs = _seconds(["schonhage_strassen", "gmpy2"], n)[0]
-        return ours / theirs
+        return _ratio("schonhage_strassen", "gmpy2", n)
 
 
 class InPlaceOverKaratsuba(_Ratio):
@@ -52,8 +55,7 @@ class InPlaceOverKaratsuba(_Ratio):
 
     def track_ratio(self, n):
         ladder = lm.Ladder({"karatsuba": need("lab.tuning")().products["karatsuba"]})
-        in_place, plain = _seconds(["karatsuba_inplace", ladder], n)[0]
-        return in_place / plain
+        return _ratio("karatsuba_inplace", ladder, n)
 
 
 class AutoOverBestSplit(_Ratio):

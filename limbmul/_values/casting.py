@@ -48,7 +48,7 @@ def _to_floats(values: Signed, limits: "np.finfo[Any]") -> Array:
     inexact = (with_half << dropped).compare(doubled) != 0
     low = with_half.limbs[..., 0]
     round_up = (low & 1 == 1) & (inexact | (low & 2 == 2))
-    mantissa = (with_half >> 1) + Signed(np.asarray(round_up, np.uint64)[..., None])
+    mantissa = (with_half >> 1) + Signed.ones_where(round_up)
     _refuse(mantissa.bit_lengths() + dropped > limits.maxexp, str(limits.dtype))
 
     result = np.zeros(values.shape, limits.dtype)
@@ -66,7 +66,7 @@ def _checked_layout(length: SupportsIndex, byteorder: str) -> tuple[int, slice]:
 
 
 def _wrap_around(negative: Flags, length: int) -> Signed:
-    return Signed(np.asarray(negative, np.uint64)[..., None]) << 8 * length
+    return Signed.ones_where(negative) << 8 * length
 
 
 def to_bytes(values: Signed, length: SupportsIndex, byteorder: str, signed: bool) -> bytes:

@@ -57,14 +57,14 @@ def _alike(lengths: Array) -> list[Array]:
 def _spelled(values: Signed) -> list[str]:
     length = int(values.most_bits() * 0.30103) + 2  # One leading zero is room for a sign.
     levels, piece = _levels(length, values.size, _SPELLED_DIGITS)
-    parts = abs(values).reshape((-1,))
+    parts = abs(values)
     for power in reversed(_powers_of_ten(piece, levels)):
         halves = np.zeros((parts.size, 2, power.width), np.uint64)
         for i, half in enumerate(divide_magnitudes(parts, power, None)):
             halves[:, i, : half.width] = half.limbs
         parts = Signed.narrowed(halves.reshape(-1, power.width))
     text = digits.spell(parts.limbs, piece, None).reshape(values.size, -1)
-    return digits.strings(text, np.ascontiguousarray(values.negative).reshape(-1))
+    return digits.strings(text, np.ascontiguousarray(values.negative))
 
 
 def from_strings(texts: list[str], describe: Callable[[int], str]) -> Signed:

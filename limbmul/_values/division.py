@@ -22,7 +22,7 @@ def divide(a: Signed, d: Signed, workers: int | None = None) -> tuple[Signed, Si
     differ = a.negative ^ d.negative
     if differ.any():
         rounded = differ & (remainder.bit_lengths() > 0)
-        quotient += _ones_where(rounded)
+        quotient += Signed.ones_where(rounded)
         remainder = where(rounded, abs(d) - remainder, remainder)
     return Signed.with_signs(quotient.limbs, differ), Signed.with_signs(remainder.limbs, d.negative)
 
@@ -33,10 +33,6 @@ def divide_ints(a: int, d: int, workers: int | None) -> tuple[int, int]:
         return division.divide_ints(a, d)
     quotient, remainder = divide(Signed.scalar(a), Signed.scalar(d), workers)
     return quotient.item(), remainder.item()
-
-
-def _ones_where(condition: np.typing.ArrayLike) -> Signed:
-    return Signed(np.asarray(condition, np.uint64)[..., None])
 
 
 def divide_magnitudes(a: Signed, d: Signed, workers: int | None) -> tuple[Signed, Signed]:
@@ -83,7 +79,7 @@ def reciprocal(d: Signed, workers: int | None) -> Signed:
         return _by_schoolbook(_power_of_radix(2 * k), d, k + 2, workers)[0]
     # The relative error of x is below 4 / B^h, and the step squares it: to far less than a unit, as 2h > k.
     h = k // 2 + 1
-    x = reciprocal(d.limb_range(k - h), workers)
+    x = reciprocal(d.limbs_from(k - h), workers)
     error = _power_of_radix(k + h) - d.times(x, workers)
     return (x << 64 * (k - h)) + (x.times(error >> 64 * (h - 1), workers) >> 64 * (h + 1))
 
@@ -102,18 +98,18 @@ def _by_reciprocal(a: Signed, d: Signed, quotient_width: int, rows: int, workers
     n = d.width
     block = _block_length(quotient_width, n, rows, d.size)
     k, zeros = block + 1, 64 * n - d.bit_lengths()
-    inverse = reciprocal((d << (zeros + 64 * max(k - n, 0))).limb_range(max(n - k, 0)), workers)
+    inverse = reciprocal((d << (zeros + 64 * max(k - n, 0))).limbs_from(max(n - k, 0)), workers)
 
     shape = np.broadcast_shapes(a.shape, d.shape)
     quotient = np.zeros((*shape, quotient_width), np.uint64)
     starts = range(0, quotient_width, block)
-    rest = a.limb_range(starts[-1])
+    rest = a.limbs_from(starts[-1])
     for start in reversed(starts):
         if start != starts[-1]:
             lower = np.broadcast_to(a.limbs[..., start : start + block], (*shape, block))
             rest = Signed(np.ascontiguousarray(np.concatenate([lower, rest.limbs], axis=-1)))
         # rest < d B^block. The spare limb of the inverse keeps the estimate within 7 / B of rest / d.
-        digit = rest.limb_range(n - 2).times(inverse, workers) >> (64 * (k + 2) - zeros)
+        digit = rest.limbs_from(n - 2).times(inverse, workers) >> (64 * (k + 2) - zeros)
         digit, rest = _corrected(digit, rest - digit.times(d, workers), d)
         quotient[..., start : start + digit.width] = digit.limbs
     return Signed.narrowed(quotient), rest
@@ -124,5 +120,5 @@ def _corrected(quotient: Signed, remainder: Signed, d: Signed) -> tuple[Signed, 
     too_small = remainder.compare(d) >= 0
     if not (too_small.any() or remainder.negative.any()):
         return quotient, remainder
-    step = Signed(_ones_where(too_small | remainder.negative).limbs, remainder.negative)
+    step = Signed.ones_where(too_small | remainder.negative, remainder.negative)
     return quotient + step, remainder - step.times(d, 1)

@@ -36,6 +36,10 @@ class Signed:
         return Signed.of([value], ())
 
     @staticmethod
+    def ones_where(condition: Flags, negative: Any = False) -> "Signed":
+        return Signed(np.asarray(condition, np.uint64)[..., None], negative)
+
+    @staticmethod
     def narrowed(limbs: Limbs, negative: Any = False) -> "Signed":
         """Without the limbs that no element uses."""
         width = signed.used_width(limbs)
@@ -94,9 +98,9 @@ class Signed:
         negative = np.broadcast_to(self.negative, shape)
         return Signed(np.broadcast_to(self.limbs, (*shape, self.width)), negative)
 
-    def limb_range(self, start: int, stop: int | None = None) -> "Signed":
-        """floor(abs(self) / B^start) modulo B^(stop - start), without a copy."""
-        return Signed(self.limbs[..., start:stop] if start < self.width else np.zeros((*self.shape, 1), np.uint64))
+    def limbs_from(self, start: int) -> "Signed":
+        """floor(abs(self) / B^start), without a copy."""
+        return Signed(self.limbs[..., start:] if start < self.width else np.zeros((*self.shape, 1), np.uint64))
 
     def __neg__(self) -> "Signed":
         return Signed.with_signs(self.limbs, ~self.negative)

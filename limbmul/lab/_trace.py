@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _methods, _splitting, _tuning
 from .._core import probe
-from .._core.conversion import as_uint64, from_limbs, to_limbs
+from .._core.conversion import from_limbs, to_limbs
 from .._methods import MethodLike
 from .._splitting.plan import Plan
 from .._splitting.strategies import Planner
@@ -128,7 +128,7 @@ def _magnitude(operand: Limbs | SupportsIndex) -> Limbs:
         if operand.ndim > 1:
             raise ValueError(f"trace takes one number, not a batch of shape {operand.shape[:-1]}; pass one row")
         operand = from_limbs(operand)
-    return np.trim_zeros(as_uint64(to_limbs(abs(operator.index(operand)))), "b")
+    return np.trim_zeros(to_limbs(abs(operator.index(operand))), "b")
 
 
 def plan(m: SupportsIndex, n: SupportsIndex, *, method: MethodLike = "auto", split: str = "auto") -> Plan:
