@@ -4,7 +4,7 @@ import typing as _typing
 from importlib import import_module as _import_module
 from importlib.util import find_spec as _find_spec
 
-if _find_spec(f"{__name__}._core.arrays.entry") is None:
+if _find_spec(f"{__name__}._core.rows.entry") is None:
     raise ImportError(
         f"limbmul was found at {__path__[0]}, which holds its sources but not its compiled core. "
         "Install it with `pip install .` and start Python outside the checkout, or start it with `python -P`."
@@ -12,9 +12,9 @@ if _find_spec(f"{__name__}._core.arrays.entry") is None:
 
 from . import _moved, primitives  # noqa: F401
 from ._core.algorithms import methods as _registry
-from ._core.arrays.accumulate import addmul, submul
-from ._core.arrays.conversion import from_limbs, to_limbs
-from ._core.arrays.entry import mul, sqr
+from ._core.rows.accumulate import addmul, submul
+from ._core.rows.conversion import from_limbs, to_limbs
+from ._core.rows.entry import mul, sqr
 from ._core.runtime.backend import backend
 from ._plans import splitting as _splitting
 from ._plans.ladder import Ladder

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
 from . import _extras
-from ._core.arrays import conversion, entry
-from ._core.arrays.cells import folds
-from ._core.arrays.cells.operations import OPERATIONS
-from ._core.arrays.ints import is_int
+from ._core.cells import folds
+from ._core.cells.operations import OPERATIONS
+from ._core.convert.ints import is_int
+from ._core.rows import conversion, entry
 from ._plans import methods as _methods
 from ._plans import splitting as _splitting
 from ._plans.methods import MethodLike

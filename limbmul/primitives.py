@@ -3,6 +3,6 @@
 They take limbs as `limbmul.mul` does. A carry is an int for one number, and an array for a batch.
 """
 
-from ._core.arrays.linear import add, sa, sub
+from ._core.rows.linear import add, sa, sub
 
 __all__ = ["add", "sa", "sub"]

@@ -13,7 +13,7 @@ from support import full, ints_of, limbs_of, run_heavy
 import limbmul as lm
 from limbmul._core.algorithms import karatsuba_digits
 from limbmul._core.algorithms.dispatch import Method
-from limbmul._core.arrays import probe
+from limbmul._core.rows import probe
 
 PRIMES = [2**49 - k * 2**26 + 1 for k in (10, 16, 19)]
 # The most limbs for each radix of the lanes, with IFMA and with the 32-bit multipliers of AVX2 and NEON.

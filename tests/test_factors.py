@@ -12,7 +12,7 @@ import limbmul as lm
 from limbmul._core.algorithms import ntt
 from limbmul._core.algorithms.dispatch import Method
 from limbmul._core.algorithms.schoolbook import Schoolbook
-from limbmul._core.arrays import probe
+from limbmul._core.rows import probe
 
 B = gmpy2.mpz(2**64)
 ONES = 2**64 - 1

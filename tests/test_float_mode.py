@@ -91,7 +91,7 @@ def test_a_signal_handler_may_change_the_mode_during_a_product(name):
 def test_the_need_of_scratch_does_not_depend_on_the_mode():
     run(f"""
         import random
-        from limbmul._core.arrays import probe
+        from limbmul._core.rows import probe
         rng, needs = random.Random(0), set()
         shapes = [(n * rng.randint(1, 40), n) for n in (rng.randint(2, 10**rng.randint(2, 6)) for _ in range(2000))]
         methods = [probe.compiled(name, "auto", 1, 1) for name in ("auto", "ntt", "schonhage_strassen")]

@@ -19,7 +19,7 @@ from support import ROOT
 
 import limbmul as lm
 import limbmul.pandas
-from limbmul._core.arrays.cells import hashing, packing
+from limbmul._core.cells import hashing, packing
 
 NA = pd.NA
 BIG = 2**200

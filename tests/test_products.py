@@ -12,7 +12,7 @@ from support import DTYPES, full, interrupt_midway, ints_of, limbs_of, run_heavy
 
 import limbmul as lm
 from limbmul import lab
-from limbmul._core.arrays import probe
+from limbmul._core.rows import probe
 
 ALGORITHMS = [name for name in lm.methods() if name != "auto"]
 GUARD = 0xDEAD_BEEF_DEAD_BEEF

@@ -5,7 +5,7 @@ from support import random_limbs
 
 import limbmul as lm
 from limbmul import lab
-from limbmul._core.arrays import probe
+from limbmul._core.rows import probe
 from limbmul._plans import splitting as _splitting
 from limbmul._plans.splitting import cuts
 from limbmul._plans.splitting.costs import WORD_PRODUCTS

@@ -11,7 +11,7 @@ from support import full, random_limbs, seeded
 
 import limbmul as lm
 from limbmul import ToomScheme, lab
-from limbmul._core.arrays import probe
+from limbmul._core.rows import probe
 
 KARATSUBA = "u = a0 + a1; v = b0 + b1; w1 = u * v; w0 = a0 * b0; w2 = a1 * b1; w1 = w1 - w0; w1 = w1 - w2"
 

@@ -10,7 +10,7 @@ from limbmul import lab
 from limbmul._core.algorithms import ntt
 from limbmul._core.algorithms.dispatch import Method
 from limbmul._core.algorithms.schoolbook import Schoolbook
-from limbmul._core.arrays import probe
+from limbmul._core.rows import probe
 
 PRIMES = [2**49 - k * 2**26 + 1 for k in (10, 16, 19)]
 

@@ -13,7 +13,7 @@ from support import full, ints_of, limbs_of, mpz_of, random_limbs
 import limbmul as lm
 from limbmul._core.algorithms.dispatch import Method
 from limbmul._core.algorithms.ntt import NumberTheoreticTransform
-from limbmul._core.arrays import probe
+from limbmul._core.rows import probe
 
 
 class Fence:

@@ -12,7 +12,7 @@ from support import DTYPES, full, interrupt_midway, ints_of, limbs_of, mpz_of, r
 from test_batches import LAYOUTS
 
 import limbmul as lm
-from limbmul._core.arrays import probe
+from limbmul._core.rows import probe
 
 DEEP = lm.Ladder({"karatsuba": 2})  # cuts down to the smallest base cases
 

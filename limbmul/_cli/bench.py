@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays.conversion import from_limbs
-from .._core.arrays.entry import mul
+from .._core.rows.conversion import from_limbs
+from .._core.rows.entry import mul
 from .._core.runtime.backend import backend
 from ..lab._gmp import use_fastest_kernels
 

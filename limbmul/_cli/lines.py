@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from typing import BinaryIO, TypeAlias
 
-from .._core.arrays.numerals import INTEGER
+from .._core.convert.numerals import INTEGER
 
 Row: TypeAlias = tuple[int, str | None]  # the number of its line, and its clean text, or None if it is blank
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
 import numpy as np
 
-from .._core.arrays.cells import packing
+from .._core.cells import packing
 from .._files import write_atomically
 from .._types import Array, Limbs
 

@@ -8,11 +8,11 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._core.arrays import conversion
-from .._core.arrays.cells import packing, store
-from .._core.arrays.cells.operations import OPERATIONS
-from .._core.arrays.cells.operators import Operators
-from .._core.arrays.ints import is_int
+from .._core.cells import packing, store
+from .._core.cells.operations import OPERATIONS
+from .._core.cells.operators import Operators
+from .._core.convert.ints import is_int
+from .._core.rows import conversion
 from .._types import Array, Limbs
 from . import archive, casting, display
 from .flat import Flat

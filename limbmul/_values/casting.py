@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 
-from .._core.arrays.cells import packing
-from .._core.arrays.cells.operations import OPERATIONS
-from .._core.arrays.cells.text import to_texts
-from .._core.arrays.nesting import position
+from .._core.cells import packing
+from .._core.cells.operations import OPERATIONS
+from .._core.cells.text import to_texts
+from .._core.convert.nesting import position
 from .._types import Array, Flags
 from .reading import arrow_column, read
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import kronecker
-from .._core.arrays.cells import dot, packing
-from .._core.arrays.cells.operations import OPERATIONS
-from .._core.arrays.entry import mul
+from .._core.cells import dot, packing
+from .._core.cells.operations import OPERATIONS
+from .._core.rows import kronecker
+from .._core.rows.entry import mul
 from .._core.runtime.backend import backend, prices
 from .._types import Flags
 from .casting import bit_lengths

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._core.arrays.cells.text import to_texts
+from .._core.cells.text import to_texts
 
 if TYPE_CHECKING:
     from .array import BigIntArray

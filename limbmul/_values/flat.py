@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core.arrays.cells.visits import Visit
+from .._core.cells.visits import Visit
 from .._types import Array
 from .numpy_api.objects import as_indices
 from .reading import read

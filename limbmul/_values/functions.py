@@ -3,8 +3,8 @@
 import operator
 from typing import Any, SupportsIndex
 
-from .._core.arrays.cells.functions import divmod, gcd, invmod, isqrt, mulmod, powmod
-from .._core.arrays.cells.text import from_decimal, to_decimal
+from .._core.cells.functions import divmod, gcd, invmod, isqrt, mulmod, powmod
+from .._core.cells.text import from_decimal, to_decimal
 from . import archive, contraction, product_tree
 from .array import BigIntArray
 from .reading import read

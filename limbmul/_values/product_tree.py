@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays.cells.operations import OPERATIONS
-from .._core.arrays.nesting import length_of
+from .._core.cells.operations import OPERATIONS
+from .._core.convert.nesting import length_of
 from .._core.runtime.memory import require
 from .reading import read
 

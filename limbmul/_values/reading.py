@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from .._core.arrays.cells import packing
-from .._core.arrays.cells.store import Array
-from .._core.arrays.cells.text import from_texts
-from .._core.arrays.nesting import flatten, length_of
+from .._core.cells import packing
+from .._core.cells.store import Array
+from .._core.cells.text import from_texts
+from .._core.convert.nesting import flatten, length_of
 from .._core.runtime.memory import require
 
 if TYPE_CHECKING:

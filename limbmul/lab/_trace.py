@@ -10,8 +10,8 @@ from typing import SupportsIndex
 import numpy as np
 
 from .._core.algorithms.dispatch import Method
-from .._core.arrays import probe
-from .._core.arrays.conversion import from_limbs, to_limbs
+from .._core.rows import probe
+from .._core.rows.conversion import from_limbs, to_limbs
 from .._plans import methods as _methods
 from .._plans import splitting as _splitting
 from .._plans import tuning as _tuning

@@ -12,9 +12,9 @@ import numpy as np
 
 from .. import _extras
 from .._core.algorithms.dispatch import Method
-from .._core.arrays import probe
-from .._core.arrays.conversion import from_limbs
-from .._core.arrays.entry import mul, sqr
+from .._core.rows import probe
+from .._core.rows.conversion import from_limbs
+from .._core.rows.entry import mul, sqr
 from .._plans import algorithms as _algorithms
 from .._plans import tuning as _tuning
 from .._plans.algorithms import AlgorithmLike

@@ -11,7 +11,7 @@ from pandas.api.extensions import no_default
 from pandas.api.indexers import check_array_indexer
 from pandas.api.types import is_integer, is_list_like, pandas_dtype
 
-from .._core.arrays.cells import hashing
+from .._core.cells import hashing
 from .._types import Array, Flags
 from .._values.array import BigIntArray
 from .._values.arrow import write_column

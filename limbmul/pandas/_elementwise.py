@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_list_like
 
-from .._core.arrays.cells.operations import UFUNCS
+from .._core.cells.operations import UFUNCS
 from .._types import Flags
 from .._values.array import BigIntArray
 from .._values.numpy_api.floats import COMPARISONS

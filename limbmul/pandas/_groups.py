@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays.cells import folds
-from .._core.arrays.cells.operations import OPERATIONS
-from .._core.arrays.cells.ordering import sort_order
-from .._core.arrays.cells.sums import sum_groups
+from .._core.cells import folds
+from .._core.cells.operations import OPERATIONS
+from .._core.cells.ordering import sort_order
+from .._core.cells.sums import sum_groups
 from .._types import Array, Flags
 from ._masked import Masked, nullable
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core.arrays.cells import hashing
-from .._core.arrays.cells.ordering import sort_order
+from .._core.cells import hashing
+from .._core.cells.ordering import sort_order
 from .._types import Array, Flags
 from .._values.numpy_api.ordering import ranked
 from .._values.reading import read

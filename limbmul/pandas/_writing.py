@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import no_default
 
-from .._core.arrays.cells.text import to_texts
+from .._core.cells.text import to_texts
 from .._types import Array
 from .._values import arrow
 from .._values.casting import bit_lengths

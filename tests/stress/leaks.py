@@ -29,7 +29,7 @@ import limbmul as lm
 import limbmul.pandas
 from limbmul import lab
 from limbmul._cli import main
-from limbmul._core.arrays.cells.operations import UFUNCS
+from limbmul._core.cells.operations import UFUNCS
 
 # Between semicolons. The operands are those of `operands`, and of test_numpy_functions.py.
 CALLS = {

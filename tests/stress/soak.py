@@ -8,7 +8,7 @@ from harness import log_uniform, run
 from support import DTYPES, MIXES, described, full, ints_of, limbs_of, mixed, run_heavy
 
 import limbmul as lm
-from limbmul._core.arrays.cells.operations import UFUNCS
+from limbmul._core.cells.operations import UFUNCS
 from limbmul._core.runtime import backend as backends
 from limbmul._plans import tuning
 

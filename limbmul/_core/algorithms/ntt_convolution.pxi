@@ -22,8 +22,8 @@ from libc.stdint cimport uintptr_t
 
 from limbmul._core.algorithms.context cimport Context
 from limbmul._core.arch.kernels cimport (
-    NTT_FACTORS, NTT_PRIMES, NTT_SPILL_LIMBS, ROWS_MULTIPLY, ROWS_PREPARE, ROWS_REUSE, ROWS_SQUARE, ROWS_SUM, Kernels,
-    Matrix, RowWork, Transform, check, limb, prefetch
+    NTT_FACTORS, NTT_PRIMES, NTT_SPILL_LIMBS, ROWS_MULTIPLY, ROWS_PREPARE, ROWS_REUSE, ROWS_SQUARE, ROWS_SUM,
+    Kernels, Matrix, RowWork, Transform, check, limb, prefetch,
 )
 from limbmul._core.arch.limbs cimport add_clipped, copy, increment, round_up
 from limbmul._core.runtime.float_mode cimport FloatMode, enter_default_mode, restore_mode

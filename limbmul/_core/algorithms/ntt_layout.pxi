@@ -1,7 +1,7 @@
 # The parameters of a number-theoretic transform: its digits, its matrix and its chunks.
 
 from limbmul._core.arch.kernels cimport (
-    NTT_MAX_SIDE, NTT_PRIME_BITS, NTT_PRIMES, SMALL_LIMBS, Matrix, check, leading_zeros
+    NTT_MAX_SIDE, NTT_PRIMES, NTT_PRIME_BITS, SMALL_LIMBS, Matrix, check, leading_zeros
 )
 from limbmul._core.arch.limbs cimport ceil_div
 

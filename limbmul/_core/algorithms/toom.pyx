@@ -15,7 +15,7 @@ from limbmul._core.arch.limbs cimport (
 )
 from limbmul._core.runtime.job cimport cancelled_at
 from limbmul._core.runtime.recorder cimport (
-    ADDITIONS, DIVISIONS, MULTIPLY_ADDS, SCALINGS, SHIFT_ADDS, SHIFTS, count, remark
+    ADDITIONS, DIVISIONS, MULTIPLY_ADDS, SCALINGS, SHIFTS, SHIFT_ADDS, count, remark
 )
 
 from limbmul._core.algorithms.bill import Bill, tally

@@ -19,7 +19,7 @@ from limbmul._core.arch.kernels cimport Kernels, check, double_limb, limb
 from limbmul._core.arch.limbs cimport ceil_div, clear, copy, divide_exactly, negate
 from limbmul._core.runtime.job cimport cancelled_at
 from limbmul._core.runtime.recorder cimport (
-    ADDITIONS, DIVISIONS, MULTIPLY_ADDS, SHIFT_ADDS, SHIFTS, WORD_PRODUCTS, count, record_entry, record_exit
+    ADDITIONS, DIVISIONS, MULTIPLY_ADDS, SHIFTS, SHIFT_ADDS, WORD_PRODUCTS, count, record_entry, record_exit
 )
 
 from limbmul._core.algorithms.bill import Bill

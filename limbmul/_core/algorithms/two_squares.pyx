@@ -7,7 +7,7 @@ squares have m limbs.
 from limbmul._core.algorithms.context cimport Algorithm, Context, Step, multiply, need
 from limbmul._core.arch.kernels cimport Kernels, limb
 from limbmul._core.arch.limbs cimport add, copy, distance, sub
-from limbmul._core.runtime.recorder cimport ADDITIONS, SHIFT_ADDS, SHIFTS, count
+from limbmul._core.runtime.recorder cimport ADDITIONS, SHIFTS, SHIFT_ADDS, count
 
 from limbmul._core.algorithms.karatsuba import Karatsuba
 

@@ -17,7 +17,7 @@ from limbmul._core.arch.limbs cimport add, ceil_div, clear, compare, copy, decre
 from limbmul._core.arithmetic.crossovers cimport LONG_BLOCK_SHARES, NEWTON_STEP, RECURSIVE_QUOTIENT, WHOLE_BLOCK_SHARES
 from limbmul._core.arithmetic.factors cimport (
     factor_of, keep_factor, keep_subtrahend, multiply_by_factor, one_row, subtract_multiples, subtract_product,
-    subtrahend_of, suits
+    subtrahend_of, suits,
 )
 from limbmul._core.arithmetic.halves cimport multiply_high
 from limbmul._core.arithmetic.passes cimport (

@@ -16,7 +16,7 @@ from limbmul._core.algorithms.context cimport Step
 from limbmul._core.algorithms.dispatch cimport Choice, choose
 from limbmul._core.algorithms.ntt cimport (
     SHORTEST_PERIOD, find_spectrum, frame_need, is_transform, multiply_by_spectrum, period_within, sum_products,
-    whole_frame, wrapped_frame
+    whole_frame, wrapped_frame,
 )
 from limbmul._core.algorithms.short cimport LOW
 from limbmul._core.arch.kernels cimport NTT_FACTORS, Kernels, Products, check, row_at

@@ -2,9 +2,9 @@
 
 from limbmul._core.arch.kernels cimport Products, row_at, rows_from
 from limbmul._core.arch.limbs cimport ceil_div, clear, copy, trimmed
+from limbmul._core.arithmetic.crossovers cimport INVERSE_CHAINS
 from limbmul._core.arithmetic.division cimport Divisor, divide_rows, prepare_divisor
 from limbmul._core.arithmetic.euclid cimport Euclid, advance, entry, start_euclid
-from limbmul._core.arithmetic.crossovers cimport INVERSE_CHAINS
 from limbmul._core.arithmetic.workspace cimport give_back, mark, multiply_many, take
 from limbmul._core.runtime.job cimport interrupted
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from ..._core.arrays.arrow import Chunk, Field, borrow
-from ..._core.arrays.cells.packing import from_integers, from_words
-from ..._core.arrays.cells.text import from_spans
-from ..._core.arrays.nesting import position
+from ..._core.cells.packing import from_integers, from_words
+from ..._core.cells.text import from_spans
+from ..._core.convert.arrow import Chunk, Field, borrow
+from ..._core.convert.nesting import position
 from ..._types import Array, Flags
 from ..reading import read
 from .rows import Rows

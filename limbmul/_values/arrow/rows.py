@@ -7,8 +7,8 @@ from typing import SupportsIndex
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..._core.arrays import nesting
-from ..._core.arrays.arrow import Chunk
+from ..._core.convert import nesting
+from ..._core.convert.arrow import Chunk
 from ..._types import Array, Flags
 
 Place = Callable[[int], tuple[int, ...]]

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._core.arrays.cells.text import to_spans
+from ..._core.cells.text import to_spans
 from ..._extras import require
 from ..._types import Array, Flags
 from .. import casting

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._core.arrays.cells.visits import Visit
+from ..._core.cells.visits import Visit
 from ..contraction import sums_of_products
 from .objects import integers, require_object
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.arrays.cells.store import Array
+from ..._core.cells.store import Array
 from . import matrices, ordering, polynomials, rearranging, reductions
 from .einsum import einsum
 from .objects import Declined, deliver, through_objects

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.arrays.cells import packing
-from ..._core.arrays.cells.store import Array
+from ..._core.cells import packing
+from ..._core.cells.store import Array
 from ..reading import read
 
 

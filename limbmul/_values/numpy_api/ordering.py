@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.arrays.cells.ordering import find_extremes, search_sorted, sort_order
-from ..._core.arrays.cells.packing import to_int64
+from ..._core.cells.ordering import find_extremes, search_sorted, sort_order
+from ..._core.cells.packing import to_int64
 from ..._types import Array
 from ..reading import read
 from ..shapes import swapped_back

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.arrays.cells.store import Array
-from ..._core.arrays.cells.visits import Rearranging, Visit
+from ..._core.cells.store import Array
+from ..._core.cells.visits import Rearranging, Visit
 from ..._types import Array as NdArray
 from ..reading import read
 from .objects import Declined, as_indices, integers, require_object, through_objects

@@ -7,9 +7,9 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 
-from ..._core.arrays.cells import folds
-from ..._core.arrays.cells.operations import UFUNCS
-from ..._core.arrays.cells.store import Array
+from ..._core.cells import folds
+from ..._core.cells.operations import UFUNCS
+from ..._core.cells.store import Array
 from ..casting import bit_lengths
 from .objects import Declined, integers, require_object
 from .ufuncs import NO_VALUE, fold

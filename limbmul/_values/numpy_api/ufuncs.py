@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 
-from ..._core.arrays.cells import folds
-from ..._core.arrays.cells.driver import NotIntegral, Operation
-from ..._core.arrays.cells.operations import OPERATIONS, UFUNCS
-from ..._core.arrays.cells.store import Array
-from ..._core.arrays.cells.sums import sum_groups
+from ..._core.cells import folds
+from ..._core.cells.driver import NotIntegral, Operation
+from ..._core.cells.operations import OPERATIONS, UFUNCS
+from ..._core.cells.store import Array
+from ..._core.cells.sums import sum_groups
 from ..._types import Array as NdArray
 from ..reading import read
 from ..shapes import broadcast_shapes, swapped_back

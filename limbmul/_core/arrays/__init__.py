@@ -1,1 +1,0 @@
-"""Where Python and numpy come in."""

@@ -1,4 +1,0 @@
-from limbmul._core.arrays.cells.store cimport Array
-
-
-cdef object matrix_product(Array a, Array b)

@@ -1,3 +1,0 @@
-from ...._values.array import BigIntArray
-
-def sums_of_products(a: BigIntArray, b: BigIntArray, insist: bool = False) -> BigIntArray | None: ...

@@ -1,9 +1,0 @@
-from limbmul._core.arrays.cells.store cimport Array
-
-
-cdef class Container(Array):
-    pass
-
-
-cdef object as_operand(object value)
-cdef object operand(object value)

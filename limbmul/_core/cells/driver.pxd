@@ -1,0 +1,39 @@
+cimport cython
+
+from limbmul._core.cells.block cimport Block, Fault, Recipe
+
+
+cdef enum Trait:
+    BOUND_BY_VALUES = 1  # Without this, the widest negative operands give the largest bound, which saves a pass.
+    PICKS = 2  # A result may be an operand's cell.
+    ASSOCIATIVE = 4  # and commutative
+    TWO_RESULTS = 8
+    GIVES_BOOLS = 16
+    GIVES_FLOATS = 32
+    GIVES_COUNTS = 64  # as int64
+    PLAIN_RESULTS = GIVES_BOOLS | GIVES_FLOATS | GIVES_COUNTS
+
+cdef enum:
+    ELEMENT_NANOSECONDS = 4
+    # Getting the GIL back from a busy thread takes milliseconds, and object arrays never pay that.
+    KEEP_GIL_NANOSECONDS = 20_000
+
+
+@cython.final
+cdef class Operation:
+    cdef Recipe recipe
+    cdef int traits
+    cdef readonly int inputs
+    cdef readonly object identity
+    cdef public str name
+
+    cdef object apply(self, object x, object y, object z, object workers)
+    cdef object apply_to_all(self, object x, object y, object z, object workers)
+
+
+cdef void run_block(const Recipe *recipe, Block *b) noexcept nogil
+cdef int raise_fault(Fault fault, str where) except -1
+
+
+cdef inline double nanoseconds_of(const Recipe *recipe, const Block *b, double limbs) noexcept nogil:
+    return ELEMENT_NANOSECONDS * b.count + (b.x_census.total + b.y_census.total + limbs) * recipe.pace(b)

@@ -1,0 +1,344 @@
+"""The one loop of every elementwise operation.
+
+It takes snapshots of the operands and broadcasts them a block at a time. A first pass bounds the limbs and the time of
+each block, so that the result is allocated, or refused, before any work. The second runs the blocks on the threads
+that they can feed. Results are always new arrays: a failure leaves nothing half done.
+"""
+
+cimport numpy as cnp
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.long cimport PyLong_Check
+
+from limbmul._core.algorithms.context cimport Context
+from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Method
+from limbmul._core.algorithms.methods cimport automatic
+from limbmul._core.arch.cells cimport LONG, OVERRUN, Census, cell
+from limbmul._core.arch.kernels cimport LANE_LIMBS, LANE_ROWS, check, limb
+from limbmul._core.arch.limbs cimport ceil_div, round_up
+from limbmul._core.arithmetic.workspace cimport Workspace, close_workspace, open_workspace
+from limbmul._core.cells.block cimport BLOCK_CELLS, SHORT_LIMBS
+from limbmul._core.cells.encoding cimport big_cell, stored_length
+from limbmul._core.cells.store cimport (
+    Array, Heap, Snapshot, array_owning, array_sharing, blank_snapshot, census_of, census_of_one, int_of, joined,
+    new_heap, new_ndarray, snapshot_of, write_int,
+)
+from limbmul._core.cells.strided cimport (
+    NUMPY_AXES, Dimensions, Walk, as_tuple, cells_from, extent_from_right, size_of, walk_broadcast
+)
+from limbmul._core.convert.ints cimport limbs_in
+from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, settle_workers, spread
+from limbmul._core.runtime.memory cimport allocate, release
+
+from limbmul._core.convert.nesting import position
+
+cnp.import_array()
+
+
+cdef enum:
+    LONG_BLOCK_NANOSECONDS = 1_000_000  # A block this long may have products that can use threads themselves.
+    POLL_BLOCKS = 1024
+    SHORT_INT_LIMBS = 64
+    LOCAL_CELLS = 192
+
+# What the first pass finds out about a block, and what the second reports.
+cdef struct Share:
+    Census x_census, y_census
+    double start  # of its limbs in the heap
+    size_t used, faulty
+    Fault fault
+
+cdef struct Call:
+    const Recipe *recipe
+    int inputs, traits
+    Walk operands[3]
+    size_t count, block, blocks
+    Share *shares
+    cell *gathered  # for each thread, a block of each operand
+    char *results
+    cell *second_results
+    limb *limbs
+    const Context *context
+    double room, nanoseconds, longest_block
+    size_t widest
+
+
+class NotIntegral(ValueError):
+    """Python would give a float."""
+
+
+FAULTS = {
+    Fault.ZERO_DIVISOR: (ZeroDivisionError, "division or modulo by zero{}"),
+    Fault.ZERO_MODULUS: (ValueError, "a modulus must be at least 1 in magnitude, but is 0{}"),
+    Fault.NO_INVERSE: (ValueError, "the value{} has no inverse for its modulus"),
+    Fault.NEGATIVE_SHIFT: (ValueError, "the shift count{} is negative"),
+    Fault.NEGATIVE_EXPONENT: (NotIntegral, "the exponent{} is negative"),
+    Fault.NEGATIVE_RADICAND: (ValueError, "the value{} is negative, and has no square root"),
+    Fault.FLOAT_OVERFLOW: (OverflowError, "the value{} does not fit float64"),
+}
+
+
+cdef int raise_fault(Fault fault, str where) except -1:
+    kind, message = FAULTS[fault]
+    raise kind(message.format(where))
+
+
+cdef void run_block(const Recipe *recipe, Block *b) noexcept nogil:
+    cdef size_t i
+    b.variant, b.fault = recipe.variant, Fault.NO_FAULT
+    if recipe.block:
+        recipe.block(b)
+        return
+    for i in range(b.count):
+        if cancelled_at(b.w.job, stored_length(b.x[i]) | stored_length(b.z[i])):
+            return
+        recipe.element(b, i)
+
+
+cdef inline void read_block(const Call *call, size_t index, size_t worker, Block *b) noexcept nogil:
+    cdef size_t start = index * call.block
+    cdef cell *room = call.gathered + worker * call.inputs * call.block
+    b.count = min(call.block, call.count - start)
+    b.x = cells_from(&call.operands[0], start, b.count, room)
+    b.y = cells_from(&call.operands[1], start, b.count, room + call.block) if call.inputs > 1 else b.x
+    b.z = cells_from(&call.operands[2], start, b.count, room + 2 * call.block) if call.inputs > 2 else b.y
+
+
+cdef inline Census census_along(const Walk *walk, const cell *cells, size_t count) noexcept:
+    cdef Census first = census_of_one(cells[0])
+    if count == 1 or (walk.axes == 1 and not walk.strides[0]):
+        return Census(count * first.total, first.widest, first.any_negative)
+    return census_of(cells, count)
+
+
+cdef inline cell worst_of(Census census) noexcept nogil:
+    return big_cell(NULL, census.widest or 1, census.any_negative)
+
+
+cdef double bound_block(const Call *call, const Block *b) noexcept nogil:
+    cdef double limbs = 0
+    cdef size_t i
+    if call.traits & BOUND_BY_VALUES or max(b.x_census.widest, b.y_census.widest) > 2 * SHORT_LIMBS:
+        for i in range(b.count):
+            limbs += call.recipe.bound(b.x[i], b.z[i])
+        return limbs
+    # For such short values, no bound exceeds the stored lengths of the two operands by more than 3 in all.
+    limbs = b.x_census.total + b.y_census.total + 3 * b.count
+    return min(limbs, b.count * call.recipe.bound(worst_of(b.x_census), worst_of(b.y_census)))
+
+
+cdef int measure(Call *call) except -1:
+    cdef double limbs, nanoseconds
+    cdef size_t index
+    cdef Block b
+    call.room = call.nanoseconds = call.longest_block = call.widest = 0
+    for index in range(call.blocks):
+        if index % POLL_BLOCKS == POLL_BLOCKS - 1:
+            PyErr_CheckSignals()
+        read_block(call, index, 0, &b)
+        b.x_census = census_along(&call.operands[0], b.x, b.count)
+        b.y_census = census_along(&call.operands[1], b.y, b.count) if call.inputs > 1 else b.x_census
+        limbs = bound_block(call, &b) if call.recipe.bound else 0
+        nanoseconds = nanoseconds_of(call.recipe, &b, limbs)
+        call.shares[index] = Share(b.x_census, b.y_census, call.room, 0, 0, Fault.NO_FAULT)
+        call.room += <size_t>(limbs * (1 + 1.0 / LONG)) + OVERRUN + 1 if limbs < 1e15 else limbs
+        call.nanoseconds += nanoseconds
+        call.longest_block = max(call.longest_block, nanoseconds)
+        call.widest = max(call.widest, b.x_census.widest)
+    return 0
+
+
+cdef int cut(Call *call, size_t block, Share *only) except -1:
+    """Cut the elements into blocks of this many, and measure them."""
+    if call.shares != only:
+        release(<limb *>call.shares)
+    call.shares, call.block, call.blocks = only, block, ceil_div(call.count, block)
+    if call.blocks > 1:
+        call.shares = <Share *>allocate(ceil_div(call.blocks * sizeof(Share), sizeof(limb)))
+    return measure(call)
+
+
+cdef Snapshot make_room(Call *call, size_t threads, cell *local):
+    """Room for each thread to gather a block of each operand. Returns its owner, or None if `local` will do."""
+    cdef size_t cells = threads * call.inputs * call.block
+    cdef Snapshot owner = blank_snapshot(cells, None) if cells > LOCAL_CELLS else None
+    call.gathered = local if owner is None else owner.cells
+    return owner
+
+
+cdef size_t plan_threads(Call *call, Job *job, Share *only) except 0:
+    """How many threads share the blocks, which are cut smaller if they are too few to go round.
+
+    If one block is most of the work, the job keeps its threads instead, for the long products in that block.
+    """
+    cdef size_t block, threads
+    settle_workers(job, call.nanoseconds)
+    if job.workers > 1 and call.blocks < 4 * job.workers:
+        block = ceil_div(call.count, 4 * job.workers)
+        cut(call, min(round_up(block, LANE_ROWS) if call.widest <= LANE_LIMBS else block, call.block), only)
+    if call.longest_block > max(0.6 * call.nanoseconds, <double>LONG_BLOCK_NANOSECONDS):
+        return 1
+    threads, job.workers = job.workers, 1
+    return threads
+
+
+cdef inline double room_of(const Call *call, size_t index) noexcept nogil:
+    return (call.shares[index + 1].start if index + 1 < call.blocks else call.room) - call.shares[index].start
+
+
+cdef void run_share(void *argument, size_t index, size_t worker) noexcept nogil:
+    cdef const Call *call = <const Call *>argument
+    cdef Share *share = &call.shares[index]
+    cdef size_t start = index * call.block
+    cdef limb *limbs = call.limbs + <size_t>share.start if call.limbs else NULL
+    cdef Workspace w
+    cdef Block b
+    read_block(call, index, worker, &b)
+    b.r = <cell *>(call.results + start * (1 if call.traits & GIVES_BOOLS else 8))
+    b.second_r = call.second_results + start if call.second_results else NULL
+    b.x_census, b.y_census, b.free, b.w, b.faulty = share.x_census, share.y_census, limbs, &w, 0
+    open_workspace(&w, call.context)
+    run_block(call.recipe, &b)
+    close_workspace(&w)
+    check(b.free - limbs <= room_of(call, index))
+    share.used, share.fault, share.faulty = b.free - limbs, b.fault, start + b.faulty
+
+
+cdef Dimensions broadcast(Dimensions x, Dimensions y, cnp.npy_intp *end) except *:
+    """The shape of the result. Its extents are written just before `end`, and may overwrite those of x."""
+    cdef int axes = max(x.axes, y.axes), axis
+    cdef cnp.npy_intp p, q
+    for axis in range(axes):
+        p, q = extent_from_right(x, axis), extent_from_right(y, axis)
+        if p != q and p != 1 and q != 1:
+            raise ValueError(f"operands could not be broadcast together with shapes {as_tuple(x)} {as_tuple(y)}")
+        (end - 1 - axis)[0] = q if p == 1 else p
+    return Dimensions(axes, end - axes)
+
+
+cdef size_t run(Call *call, Job *job, size_t threads, Dimensions shape) except? 0:
+    """Returns the limbs that the results use."""
+    cdef Context chain[MAX_CHAIN]
+    cdef Method method = automatic()
+    cdef size_t used = 0, index
+    call.context = method.bind(chain, job)
+    if call.nanoseconds < <double>KEEP_GIL_NANOSECONDS:
+        for index in range(call.blocks):
+            run_share(call, index, 0)
+    else:
+        with nogil:
+            spread(job, threads, run_share, call, call.blocks)
+    finish(job)
+    for index in range(call.blocks):
+        used += call.shares[index].used
+        if call.shares[index].fault:
+            raise_fault(call.shares[index].fault, position(call.shares[index].faulty, as_tuple(shape)))
+    return used
+
+
+cdef object apply_to_short_ints(Operation operation, object x, object y, object z):
+    """On the stack, with nothing to broadcast, measure or share. None if the operands or the work are too long."""
+    cdef limb limbs[6 * SHORT_INT_LIMBS + 2 * OVERRUN]
+    cdef Context chain[MAX_CHAIN]
+    cdef cell cells[5]
+    cdef Workspace w
+    cdef Block b
+    cdef Job job
+    if max(limbs_in(x), limbs_in(y), limbs_in(z)) > SHORT_INT_LIMBS:
+        return None
+    b.free = limbs
+    cells[0] = write_int(&b.free, x)
+    cells[1] = cells[0] if y is x else write_int(&b.free, y)
+    cells[2] = cells[1] if z is y else write_int(&b.free, z)
+    b.x, b.y, b.z, b.r, b.second_r, b.count, b.w = &cells[0], &cells[1], &cells[2], &cells[3], &cells[4], 1, &w
+    b.x_census, b.y_census = census_of_one(cells[0]), census_of_one(cells[1])
+    cdef double bound = operation.recipe.bound(cells[0], cells[2])
+    cdef double nanoseconds = nanoseconds_of(&operation.recipe, &b, bound)
+    if bound > <double>(3 * SHORT_INT_LIMBS) or nanoseconds > <double>KEEP_GIL_NANOSECONDS:
+        return None
+
+    cdef Method method = automatic()
+    begin(&job, None)
+    job.workers = 1
+    open_workspace(&w, method.bind(chain, &job))
+    run_block(&operation.recipe, &b)
+    close_workspace(&w)
+    finish(&job)
+    if b.fault:
+        raise_fault(b.fault, "")
+    return (int_of(cells[3]), int_of(cells[4])) if operation.traits & TWO_RESULTS else int_of(cells[3])
+
+
+cdef inline int result_type(int traits) noexcept:
+    return cnp.NPY_BOOL if traits & GIVES_BOOLS else cnp.NPY_DOUBLE if traits & GIVES_FLOATS else cnp.NPY_INT64
+
+
+cdef class Operation:
+    """Takes Arrays and ints, which broadcast. A result with no axes is a scalar."""
+
+    def __call__(self, *operands, workers=None):
+        if len(operands) != self.inputs or not all([isinstance(x, (Array, int)) for x in operands]):
+            raise TypeError(f"this operation takes {self.inputs} arrays or ints")
+        return self.apply(operands[0], operands[self.inputs > 1], operands[self.inputs - 1], workers)
+
+    cdef object apply(self, object x, object y, object z, object workers):
+        if PyLong_Check(x) and PyLong_Check(y) and PyLong_Check(z) and workers is None and self.recipe.bound:
+            result = apply_to_short_ints(self, x, y, z)
+            if result is not None:
+                return result
+        return self.apply_to_all(x, y, z, workers)
+
+    cdef object apply_to_all(self, object x, object y, object z, object workers):
+        cdef Snapshot first = snapshot_of(x)
+        cdef Snapshot second = snapshot_of(y) if self.inputs > 1 and y is not x else first
+        cdef Snapshot third = snapshot_of(z) if self.inputs > 2 else second
+        cdef cnp.npy_intp extents[NUMPY_AXES]
+        cdef Dimensions shape = broadcast(first.shape, second.shape, &extents[0] + <int>NUMPY_AXES)
+        cdef bint plain = self.traits & PLAIN_RESULTS
+        cdef cnp.ndarray results = None, second_results = None
+        cdef cell scalars[2]
+        cdef cell local[LOCAL_CELLS]
+        cdef Heap heap = None
+        cdef Snapshot room
+        cdef size_t threads, used
+        cdef Share only
+        cdef Call call
+        cdef Job job
+        begin(&job, workers)
+        if self.inputs > 2:
+            shape = broadcast(shape, third.shape, &extents[0] + <int>NUMPY_AXES)
+            walk_broadcast(&call.operands[2], third.cells, third.shape, shape)
+        walk_broadcast(&call.operands[0], first.cells, first.shape, shape)
+        walk_broadcast(&call.operands[1], second.cells, second.shape, shape)
+
+        call.recipe, call.results, call.second_results = &self.recipe, <char *>&scalars[0], &scalars[1]
+        call.inputs, call.traits, call.count = self.inputs, self.traits, size_of(shape)
+        call.shares, call.limbs = &only, NULL
+        if shape.axes or plain:
+            results = new_ndarray(shape, result_type(self.traits))
+            second_results = new_ndarray(shape, cnp.NPY_INT64) if self.traits & TWO_RESULTS else None
+            call.results = cnp.PyArray_BYTES(results)
+            call.second_results = NULL if second_results is None else <cell *>cnp.PyArray_DATA(second_results)
+        try:
+            call.block = min(call.count or 1, <size_t>BLOCK_CELLS)
+            room = make_room(&call, 1, local)
+            cut(&call, call.block, &only)
+            threads = plan_threads(&call, &job, &only)
+            if threads > 1:
+                room = make_room(&call, threads, local)  # no-cython-lint
+            if self.recipe.bound:
+                heap = new_heap(call.room)
+                call.limbs = heap.limbs
+            used = run(&call, &job, threads, shape)
+        finally:
+            if call.shares != &only:
+                release(<limb *>call.shares)
+
+        if plain:
+            return results if shape.axes else results[()]
+        if not shape.axes:
+            return (int_of(scalars[0]), int_of(scalars[1])) if self.traits & TWO_RESULTS else int_of(scalars[0])
+        if self.traits & TWO_RESULTS:
+            return array_sharing(results, heap), array_sharing(second_results, heap)
+        if self.traits & PICKS:
+            return array_sharing(results, joined(first.heap, second.heap))
+        return array_owning(results, heap, used)

@@ -1,0 +1,408 @@
+"""An array as a container: its shape, its elements and its views."""
+
+cimport cython
+cimport numpy as cnp
+from cpython.long cimport PyLong_Check, PyLong_CheckExact
+from cpython.number cimport PyNumber_Index
+from cpython.object cimport PyObject
+from cpython.tuple cimport PyTuple_CheckExact, PyTuple_GET_ITEM, PyTuple_GET_SIZE
+
+from limbmul._core.arch.cells cimport SMALL_BITS, cell
+from limbmul._core.arch.kernels cimport limb
+from limbmul._core.cells.packing cimport from_integers, to_objects
+from limbmul._core.cells.store cimport (
+    Snapshot, Store, census_of, int_of, read, require_writable, snapshot_of, view_of, write_int
+)
+from limbmul._core.cells.visits cimport adopted, assign, discount, values_of
+from limbmul._core.convert.ints cimport bits_in, limbs_in
+
+import numpy as np
+
+cnp.import_array()
+
+
+cdef extern from "Python.h":
+    Py_ssize_t Py_REFCNT(PyObject *value) noexcept
+    Py_ssize_t clipped_index "PyNumber_AsSsize_t" (object index, PyObject *overflow_error) except? -1
+
+
+cdef extern from *:
+    """
+    #include "numpy/arrayscalars.h"
+    #define is_integer_object(value) PyArray_IsScalar(value, Integer)
+    """
+    bint is_integer_object(object value) noexcept
+
+
+cdef inline bint is_numpy_integer(object value) noexcept:
+    return is_integer_object(value) and not cnp.is_timedelta64_object(value)
+
+
+cdef object as_operand(object value):
+    """An Array or an int, if the value is plainly one or the other. Otherwise None."""
+    if isinstance(value, Array) or PyLong_Check(value):
+        return value
+    if cnp.PyArray_CheckExact(value):
+        return from_integers(value) if cnp.PyArray_ISINTEGER(value) or cnp.PyArray_ISBOOL(value) else None
+    return PyNumber_Index(value) if is_numpy_integer(value) else None
+
+
+cdef object operand(object value):
+    plain = as_operand(value)
+    return read(value) if plain is None else plain
+
+
+cdef inline Py_ssize_t offset_along(cnp.ndarray cells, int axis, object index) except? -1:
+    """In bytes, or -1 if the index is not an integer in bounds. numpy then does the work, or the complaining."""
+    if not (PyLong_CheckExact(index) or is_numpy_integer(index)):
+        return -1
+    cdef Py_ssize_t i = clipped_index(index, NULL), extent = cnp.PyArray_DIM(cells, axis)
+    i += extent if i < 0 else 0
+    return i * cnp.PyArray_STRIDE(cells, axis) if 0 <= i < extent else -1
+
+
+cdef inline cell *element_at(cnp.ndarray cells, object key) except? NULL:
+    """Null unless the key is an integer for each axis."""
+    cdef bint several = PyTuple_CheckExact(key)
+    cdef char *at = cells.data
+    cdef Py_ssize_t offset
+    cdef int axis
+    if cnp.PyArray_NDIM(cells) != (PyTuple_GET_SIZE(key) if several else 1):
+        return NULL
+    for axis in range(cnp.PyArray_NDIM(cells)):
+        offset = offset_along(cells, axis, <object>PyTuple_GET_ITEM(key, axis) if several else key)
+        if offset == -1:
+            return NULL
+        at += offset
+    return <cell *>at
+
+
+cdef object plain_key(object key):
+    if isinstance(key, Array):
+        return key.astype(np.intp)
+    if isinstance(key, tuple):
+        for part in <tuple>key:
+            if isinstance(part, Array):
+                return tuple([plain_key(each) for each in <tuple>key])
+    return key
+
+
+cdef inline bint is_large_key(object key, Store store) noexcept:
+    if not (cnp.PyArray_Check(key) and cnp.PyArray_NDIM(key)):
+        return False
+    return 8 * cnp.PyArray_SIZE(key) >= cnp.PyArray_SIZE(store.cells)
+
+
+cdef int put_int(Store store, cell *at, object value) except -1:
+    cdef limb small[2]
+    cdef limb *free = small
+    if bits_in(value) <= SMALL_BITS:
+        store.replace(at, write_int(&free, value))
+    else:
+        store.reserve(limbs_in(value))
+        store.replace(at, write_int(&store.free, value))
+    store.tidy()
+    return 0
+
+
+cdef object rearranged(Array array, str method, tuple arguments, dict options):
+    """What this method of ndarray makes of the cells. It only moves them."""
+    cdef Store store = array.store
+    store.enter()
+    try:
+        return values_of(getattr(array.cells, method)(*arguments, **options), store)
+    finally:
+        store.leave()
+
+
+@cython.no_gc
+cdef class Container(Array):
+    @property
+    def shape(self):
+        """The length of each axis. Assigning to it reshapes the array in place.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2, 3], [4, 5, 6]]).shape
+        (2, 3)
+        """
+        return (<object>self.cells).shape
+
+    @shape.setter
+    def shape(self, shape):
+        cells = self.cells.view()
+        cells.shape = shape
+        self.cells = cells
+
+    @property
+    def ndim(self):
+        """The number of axes.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2, 3], [4, 5, 6]]).ndim
+        2
+        """
+        return cnp.PyArray_NDIM(self.cells)
+
+    @property
+    def size(self):
+        """The number of elements.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2, 3], [4, 5, 6]]).size
+        6
+        """
+        return cnp.PyArray_SIZE(self.cells)
+
+    @property
+    def nbytes(self):
+        """The bytes that the elements take: 8 for each, and 8 more for each limb of a value from ``2**62`` up.
+
+        Examples
+        --------
+        >>> lm.array([1, 2**100]).nbytes
+        32
+        """
+        cdef Snapshot values = snapshot_of(self)
+        return 8 * (values.count + census_of(values.cells, values.count).total)
+
+    @property
+    def strides(self):
+        """The step in bytes along each axis, as in an object array of the same layout.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2, 3], [4, 5, 6]]).strides
+        (24, 8)
+        """
+        return (<object>self.cells).strides
+
+    @property
+    def flags(self):
+        """The layout of the array and whether it may be written, like `numpy.ndarray.flags`.
+
+        Examples
+        --------
+        >>> lm.array([1, 2, 3])[::2].flags.c_contiguous
+        False
+        """
+        return (<object>self.cells).flags
+
+    @property
+    def T(self):
+        """A view with the axes in reverse order.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2], [3, 4]]).T.tolist()
+        [[1, 3], [2, 4]]
+        """
+        return view_of(cnp.PyArray_Transpose(self.cells, NULL), self.store)
+
+    def __len__(self):
+        return len(<object>self.cells)
+
+    def __iter__(self):
+        if not cnp.PyArray_NDIM(self.cells):
+            raise TypeError("iteration over a 0-d array")
+        cdef Elements elements = Elements.__new__(Elements)
+        elements.array = self
+        return elements
+
+    def __getitem__(self, key):
+        cdef cell *at = element_at(self.cells, key)
+        cdef Store store = self.store
+        if at:
+            return int_of(at[0])
+        if type(key) is slice:
+            return view_of((<object>self.cells)[key], store)
+        key = plain_key(key)
+        store.enter()
+        try:
+            return values_of((<object>self.cells)[key], store)
+        finally:
+            store.leave()
+
+    def __setitem__(self, key, value):
+        cdef cnp.ndarray cells = self.cells
+        cdef Store store = self.store
+        cdef cell *at = element_at(cells, key)
+        values = operand(value)
+        require_writable(cells)
+        if at and PyLong_Check(values):
+            put_int(store, at, values)
+            return
+
+        key = plain_key(key)
+        store.enter()
+        try:
+            if is_large_key(key, store):
+                (<object>cells)[key] = adopted(store, values)
+                store.slack = -1  # A census of all costs less than picking the old values.
+                return
+            old = (<object>cells)[key]
+            if not (cnp.PyArray_Check(old) and store.covers(old)):
+                discount(store, old)
+                new = adopted(store, values)
+                (<object>cells)[key] = new if cnp.PyArray_Check(old) else new.reshape(())
+                return
+        finally:
+            store.leave()
+        assign(old, store, values)
+
+    def __delitem__(self, key):
+        raise ValueError("cannot delete array elements")
+
+    def item(self, *index):
+        """Return one element as an int, like `numpy.ndarray.item`.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2], [3, 4]]).item(1, 0)
+        3
+        """
+        return rearranged(self, "item", index, {})
+
+    def copy(self, order="C"):
+        """Return a copy, which later assignments to this array do not change.
+
+        Examples
+        --------
+        >>> lm.array([1, 2]).copy()
+        BigIntArray([1, 2])
+        """
+        return rearranged(self, "copy", (order,), {})
+
+    def diagonal(self, *arguments, **options):
+        """Return a read-only view of a diagonal, like `numpy.ndarray.diagonal`.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2], [3, 4]]).diagonal()
+        BigIntArray([1, 4])
+        """
+        return rearranged(self, "diagonal", arguments, options)
+
+    def flatten(self, *arguments, **options):
+        """Return a copy with one axis, like `numpy.ndarray.flatten`.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2], [3, 4]]).flatten()
+        BigIntArray([1, 2, 3, 4])
+        """
+        return rearranged(self, "flatten", arguments, options)
+
+    def ravel(self, *arguments, **options):
+        """Return the elements along one axis, as a view if possible, like `numpy.ndarray.ravel`.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2], [3, 4]]).ravel()
+        BigIntArray([1, 2, 3, 4])
+        """
+        return rearranged(self, "ravel", arguments, options)
+
+    def reshape(self, *arguments, **options):
+        """Return the elements in another shape, as a view if possible, like `numpy.ndarray.reshape`.
+
+        Examples
+        --------
+        >>> lm.array([1, 2, 3, 4]).reshape(2, 2).tolist()
+        [[1, 2], [3, 4]]
+        """
+        return rearranged(self, "reshape", arguments, options)
+
+    def squeeze(self, *arguments, **options):
+        """Return a view without the axes of length one, like `numpy.ndarray.squeeze`.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2]]).squeeze()
+        BigIntArray([1, 2])
+        """
+        return rearranged(self, "squeeze", arguments, options)
+
+    def swapaxes(self, *arguments, **options):
+        """Return a view with two axes swapped, like `numpy.ndarray.swapaxes`.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2]]).swapaxes(0, 1).tolist()
+        [[1], [2]]
+        """
+        return rearranged(self, "swapaxes", arguments, options)
+
+    def transpose(self, *arguments, **options):
+        """Return a view with the axes in another order, like `numpy.ndarray.transpose`.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2]]).transpose().tolist()
+        [[1], [2]]
+        """
+        return rearranged(self, "transpose", arguments, options)
+
+    def tolist(self):
+        """Return the elements as nested lists of Python ints.
+
+        Examples
+        --------
+        >>> lm.array([[1, 2], [3, 4]]).tolist()
+        [[1, 2], [3, 4]]
+        """
+        return to_objects(self).tolist()
+
+    def resize(self, *shape, refcheck=True):
+        """Change the shape and the size in place, filling with zeros. An array that has views cannot change its size.
+
+        Examples
+        --------
+        >>> a = lm.array([1, 2])
+        >>> a.resize(3)
+        >>> a
+        BigIntArray([1, 2, 0])
+        """
+        cdef Store store = self.store
+        cdef cnp.ndarray cells
+        store.enter()
+        try:
+            cells = cnp.PyArray_NewCopy(self.cells, cnp.NPY_ANYORDER)
+            (<object>cells).resize(*shape, refcheck=False)
+            if not cnp.PyArray_ISONESEGMENT(self.cells):
+                raise ValueError("resize only works on single-segment arrays")
+            if cells.size == self.cells.size:
+                self.cells = self.cells.reshape((<object>cells).shape, order="A")
+                return
+            if Py_REFCNT(<PyObject *>store) > 2 or self.cells.size != store.cells.size:
+                raise ValueError("cannot resize an array that is a view or has views; use np.resize")
+            self.cells = store.cells = cells
+            store.slack = -1
+        finally:
+            store.leave()
+
+
+@cython.final
+cdef class Elements:
+    """Reads each element when its turn comes, and so sees earlier assignments."""
+
+    cdef Container array
+    cdef Py_ssize_t index
+
+    def __iter__(self):
+        return self
+
+    def __length_hint__(self):
+        return len(self.array) - self.index
+
+    def __next__(self):
+        cdef cnp.ndarray cells = self.array.cells
+        cdef Py_ssize_t i = self.index
+        if not cells.ndim or i >= cells.shape[0]:
+            raise StopIteration
+        self.index += 1
+        if cells.ndim > 1:
+            return view_of((<object>cells)[i], self.array.store)
+        return int_of((<cell *>(cells.data + i * cells.strides[0]))[0])

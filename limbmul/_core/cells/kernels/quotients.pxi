@@ -1,0 +1,191 @@
+# Division with Python's rounding. Neighbours that have one divisor share its preparation.
+from libc.stdint cimport int64_t
+
+from limbmul._core.arch cimport limbs
+from limbmul._core.arch.cells cimport CELLS_REDUCE, CELL_LANE_LIMBS, OVERRUN, Census, cell, cell_kernels
+from limbmul._core.arch.kernels cimport LANE_ROWS, Rows, limb, row_at
+from limbmul._core.arch.limbs cimport ceil_div, copy, copy_padded, increment, trimmed
+from limbmul._core.arithmetic.division cimport Divisor, divide, divide_rows, prepare_divisor
+from limbmul._core.arithmetic.workspace cimport give_back, mark, take
+from limbmul._core.cells.block cimport SHORT_LIMBS, Block, Fault, report
+from limbmul._core.cells.encoding cimport Value, is_big, length, read_value, seal, small_cell
+from limbmul._core.cells.staging cimport rows_of
+from limbmul._core.cells.store cimport census_of
+from limbmul._core.runtime.job cimport cancelled_at
+
+
+# A variant is a set of these.
+cdef enum DivisionResult:
+    QUOTIENT = 1
+    REMAINDER = 2
+
+cdef struct SignedDivisor:
+    Value value
+    Divisor prepared
+
+
+cdef double remainder_bound(cell x, cell d) noexcept nogil:
+    return length(d) if x < 0 or d < 0 else min(length(x), length(d))
+
+
+cdef double divmod_bound(cell x, cell d) noexcept nogil:
+    return first_and_one(x, d) + remainder_bound(x, d)
+
+
+cdef double division_pace(const Block *b) noexcept nogil:
+    return 1 + 3 * product_pace(b)
+
+
+cdef inline cell *remainders_of(const Block *b) noexcept nogil:
+    return b.second_r if b.variant & QUOTIENT else b.r
+
+
+cdef inline void divide_small(Block *b, size_t i) noexcept nogil:
+    cdef int64_t x = b.x[i] >> 1, d = b.y[i] >> 1, q = x // d, r = x % d  # as in C
+    cdef int64_t rounded = -<int64_t>((r != 0) & ((r ^ d) < 0))
+    if b.variant & QUOTIENT:
+        b.r[i] = small_cell(q + rounded)
+    if b.variant & REMAINDER:
+        remainders_of(b)[i] = small_cell(r + (d & rounded))
+
+
+cdef void round_down(Block *b, size_t i, const Value *d, const limb *q, const limb *r) noexcept nogil:
+    """The results from those of the magnitudes: if the signs differ and r is not 0, they are -(q + 1) and d - r."""
+    cdef size_t q_limbs = max(length(b.x[i]) + 1, d.n) - d.n, r_limbs = trimmed(r, d.n)
+    cdef bint differ = (b.x[i] < 0) != d.negative, rounded = differ and r_limbs
+    if b.variant & QUOTIENT:
+        copy(b.free, q, q_limbs)
+        b.free[q_limbs] = increment(b.free, q_limbs, rounded)
+        b.r[i] = seal(&b.free, q_limbs + 1, differ)
+    if b.variant & REMAINDER:
+        keep_remainder(b, i, d, r, r_limbs, rounded)
+
+
+cdef void keep_remainder(Block *b, size_t i, const Value *d, const limb *r, size_t n, bint rounded) noexcept nogil:
+    if rounded:
+        limbs.sub(b.w.kernels, b.free, d.limbs, d.n, r, n)
+    else:
+        copy(b.free, r, n)
+    remainders_of(b)[i] = seal(&b.free, d.n if rounded else n, d.negative)
+
+
+cdef void divide_shorter(Block *b, size_t i, const Value *d) noexcept nogil:
+    """For a dividend with fewer limbs than the divisor, at a cost that follows the results."""
+    cdef Value v
+    read_value(&v, b.x[i])
+    cdef bint rounded = v.n and v.negative != d.negative
+    if b.variant & QUOTIENT:
+        b.r[i] = small_cell(-<int64_t>rounded)
+    if b.variant & REMAINDER:
+        keep_remainder(b, i, d, v.limbs, v.n, rounded)
+
+
+cdef void divide_value(Block *b, size_t i, const SignedDivisor *d) noexcept nogil:
+    cdef Value v
+    read_value(&v, b.x[i])
+    cdef size_t n = d.value.n
+    cdef limb *r = take(b.w, v.n + 1)
+    if r:
+        divide(b.w, &d.prepared, r + n if b.variant & QUOTIENT else NULL, r, v.limbs, v.n)
+        if not (b.w.job.cancelled or cancelled_at(b.w.job, v.n)):
+            round_down(b, i, &d.value, r + n, r)
+        give_back(b.w, r)
+
+
+cdef void divide_group(Block *b, Group group) noexcept nogil:
+    cdef const SignedDivisor *d = <const SignedDivisor *>group.shared
+    cdef cell room[3][GROUP_ROWS]
+    cdef const cell *xs = gathered(group, b.x, room[0])
+    cdef size_t count = group.count, n = d.value.n, m = max(widest_of(xs, count), n), i
+    cdef limb *memory = take(b.w, count * (2 * m + 1) + OVERRUN)
+    if not memory:
+        return
+    cdef Rows r = Rows(<char *>(memory + count * m), 8 * n)
+    cdef Rows q = Rows(<char *>row_at(r, count), 8 * (m - n + 1))
+    cdef Rows a = rows_of(b.w.kernels, xs, count, m, memory)
+    divide_rows(b.w, &d.prepared, q if b.variant & QUOTIENT else Rows(NULL, 0), r, a, m, count)
+    if max(n, m - n + 1 if b.variant & QUOTIENT else 0) <= CELL_LANE_LIMBS and not b.w.job.cancelled:
+        cell_kernels(b.w.kernels).keep_quotients(
+            &room[1][0] if b.variant & QUOTIENT else NULL, &room[2][0] if b.variant & REMAINDER else NULL,
+            q, m - n + 1, r, n, xs, b.y[group.members[0]], count, &b.free,
+        )
+        if b.variant & QUOTIENT:
+            scatter(group, b.r, room[1])
+        if b.variant & REMAINDER:
+            scatter(group, remainders_of(b), room[2])
+    else:
+        for i in range(0 if b.w.job.cancelled else count):
+            round_down(b, group.members[i], &d.value, row_at(q, i), row_at(r, i))
+    give_back(b.w, memory)
+
+
+cdef inline size_t classify_dividend(Block *b, size_t i, const void *divisor) noexcept nogil:
+    cdef const SignedDivisor *d = <const SignedDivisor *>divisor
+    cdef size_t m = length(b.x[i])
+    if not is_big(b.x[i] | b.y[i]):
+        divide_small(b, i)
+    elif m < d.value.n:
+        divide_shorter(b, i, &d.value)
+    elif m > GROUP_LIMBS // LANE_ROWS:
+        divide_value(b, i, d)
+    else:
+        return length_class(m)
+    return DONE
+
+
+cdef void divide_run(Block *b, size_t start, size_t stop) noexcept nogil:
+    """These elements have one divisor."""
+    cdef size_t count = stop - start, i
+    cdef Census dividends = b.x_census if count == b.count else census_of(b.x + start, count)
+    cdef limb *since = mark(b.w)
+    cdef SignedDivisor d
+    read_value(&d.value, b.y[start])
+    cdef size_t n = d.value.n, m = dividends.widest or 1
+    if not n:
+        report(b, start, Fault.ZERO_DIVISOR)
+    elif not is_big(b.y[start]) and d.value.small > 1 and count >= 4 and suits_bundles(dividends, count):
+        cell_kernels(b.w.kernels).divide(
+            b.r + start if b.variant & QUOTIENT else NULL, remainders_of(b) + start if b.variant & REMAINDER else NULL,
+            b.x + start, dividends.widest, b.y[start], count, &b.free,
+        )
+    elif not (dividends.widest or is_big(b.y[start])):
+        for i in range(start, stop):
+            divide_small(b, i)
+    elif m < n and (n > SHORT_LIMBS or count < 4):
+        for i in range(start, stop):
+            if not cancelled_at(b.w.job, n):
+                divide_shorter(b, i, &d.value)
+    elif prepare_divisor(b.w, &d.prepared, d.value.limbs, n, max(m, n), ceil_div(dividends.total + 1, m + 1)):
+        if count == 1 and b.x[start]:
+            divide_value(b, start, &d)
+        elif max(m, n) <= 2 * SHORT_LIMBS and n <= SHORT_LIMBS and 4 * dividends.total >= dividends.widest * count:
+            in_turn(b, start, stop, divide_group, &d)
+        else:
+            in_groups(b, start, stop, classify_dividend, divide_group, &d)
+    give_back(b.w, since)
+
+
+cdef void divide_block(Block *b) noexcept nogil:
+    cdef size_t start = 0, stop
+    if b.variant == REMAINDER and b.x_census.widest <= b.y_census.widest + 1:  # Sums of residues need no division.
+        start = cell_kernels(b.w.kernels).combine(CELLS_REDUCE, b.r, b.x, b.y, b.count, &b.free)
+    while start < b.count and not b.w.job.cancelled:
+        stop = end_of_run(b.y, start, b.count)
+        if stop == start + 1 and b.y[start] and not is_big(b.x[start] | b.y[start]):
+            divide_small(b, start)
+        else:
+            divide_run(b, start, stop)
+        start = stop
+
+
+cdef void reduce_into(Block *b, limb *r, const Value *x, const Value *m) noexcept nogil:
+    """r[0, n) = x modulo |m|, for a modulus of n limbs."""
+    cdef limb *since = mark(b.w)
+    cdef Divisor d
+    if limbs.compare(x.limbs, x.n, m.limbs, m.n) < 0:
+        copy_padded(r, m.n, x.limbs, x.n)
+    elif prepare_divisor(b.w, &d, m.limbs, m.n, x.n, 1):
+        divide(b.w, &d, NULL, r, x.limbs, x.n)
+    give_back(b.w, since)
+    if x.negative and trimmed(r, m.n):
+        b.w.kernels.sub(r, m.limbs, r, m.n)

@@ -1,0 +1,10 @@
+package = 'limbmul/_core/cells'
+py.install_sources('__init__.py', subdir: package)
+
+foreach module : [
+  'dot', 'driver', 'folds', 'functions', 'hashing', 'indexing', 'operations', 'operators', 'ordering', 'packing',
+  'store', 'sums', 'text', 'visits',
+]
+  py.extension_module(module, module + '.pyx', kwargs: extension, subdir: package)
+  py.install_sources(fs.exists(module + '.pyi') ? module + '.pyi' : [], subdir: package)
+endforeach

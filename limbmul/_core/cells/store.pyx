@@ -1,0 +1,386 @@
+"""Who keeps the limbs of an array alive.
+
+An Array is an ndarray of cells, and the Store that it shares with its views. The store's Heap holds every limb that
+its cells point to. An assignment adds limbs and swaps one cell, so it replaces an element whole. When too much of a
+heap is dead, the store moves what is alive into a new one. Limbs are freed only with their heap, and code that lets
+other threads run keeps them in one of two ways:
+
+- A Snapshot is a copy of the cells, with a reference to the heap.
+- A visit, from `enter` to `leave`, puts off all moving. It is for numpy, which works on the cells themselves.
+
+Everything else here holds the GIL from its first look at a store to its last. Only making a container can run
+other code meanwhile, through the garbage collector.
+"""
+
+cimport cython
+from cpython.long cimport PyLong_Check, PyLong_FromLongLong
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from cpython.object cimport PyObject, PyTypeObject
+from libc.stdint cimport uintptr_t
+from posix.unistd cimport usleep
+
+from limbmul._core.arch.cells cimport LONG, OVERRUN, SMALL_BITS, cell_kernels
+from limbmul._core.arch.limbs cimport ceil_div, copy
+from limbmul._core.cells.encoding cimport Value, address, is_big, read_value, room_for, seal_trimmed, stored_length
+from limbmul._core.cells.strided cimport Walk, dimensions_of, transfer, walk_array
+from limbmul._core.convert.ints cimport bits_in, is_negative, limbs_in, make_int, read_int
+from limbmul._core.runtime cimport backend
+from limbmul._core.runtime.memory cimport allocate, allocate_values, refuse, release, release_values, require_memory
+
+import numpy as np
+
+cnp.import_array()
+
+
+cdef extern from *:
+    """
+    #define instance_of(type, no_arguments) (type)->tp_new(type, no_arguments, NULL)
+    """
+    object instance_of(PyTypeObject *kind, PyObject *no_arguments)
+
+
+cdef enum:
+    HEAP_LIMBS = 32  # what a heap takes beside its values
+    LARGE_LIMBS = 1 << 13  # Smaller heaps come from Python's allocator.
+    SPARE_LIMBS = 256  # that any store may waste, so that short ones are not examined all the time
+    LEAST_GROWTH = 48
+    PATIENCE_MILLISECONDS = 50
+
+cdef object array_class = Array, read_anything = None
+cdef tuple NO_ARGUMENTS = ()
+
+
+def register(kind, reader):
+    """Make every result an instance of this subclass of Array. The reader makes one from whatever a user passes."""
+    global array_class, read_anything
+    array_class, read_anything = kind, reader
+
+
+cdef Array read(object values):
+    return read_anything(values)
+
+
+cdef Census census_of(const cell *cells, size_t count) noexcept nogil:
+    cdef Census census = cell_kernels(backend.kernels).census(cells, count)
+    cdef size_t n, i
+    for i in range(count if census.widest == LONG else 0):
+        n = stored_length(cells[i])
+        census.total, census.widest = census.total + n - min(n, <size_t>LONG), max(census.widest, n)
+    return census
+
+
+@cython.no_gc
+@cython.freelist(16)
+cdef class Heap:
+    """Limbs of its own, or other heaps as its parts. The list of parts lets Python free a deep chain safely."""
+
+    def __dealloc__(self):
+        if self.limbs and self.held >= HEAP_LIMBS + LARGE_LIMBS:
+            release_values(self.limbs)
+        else:
+            PyMem_Free(self.limbs)
+
+
+cdef Heap new_heap(double limbs):
+    cdef Heap heap = Heap.__new__(Heap)
+    require_memory(limbs, "the values")
+    cdef size_t size = <size_t>limbs + OVERRUN
+    heap.limbs = allocate_values(&size) if size >= LARGE_LIMBS + OVERRUN else <limb *>PyMem_Malloc(size * sizeof(limb))
+    heap.held = size - OVERRUN + HEAP_LIMBS
+    if not heap.limbs or <uintptr_t>(heap.limbs + size) >> 48:  # A cell has room for no more of an address.
+        refuse(limbs, "the values")
+    return heap
+
+
+cdef Heap link(list parts, Heap first, Heap second):
+    if first is None or second is None or first is second:
+        return second if first is None else first
+    cdef Heap heap = Heap.__new__(Heap)
+    parts[0], parts[1] = first, second
+    heap.parts, heap.held = parts, first.held + second.held + HEAP_LIMBS
+    return heap
+
+
+cdef Heap joined(Heap first, Heap second):
+    """A heap that holds both. None stands for no limbs."""
+    return link([None, None], first, second)
+
+
+cdef inline ptrdiff_t held_by(Heap heap) noexcept:
+    return 0 if heap is None else heap.held
+
+
+cdef inline size_t allowance(size_t live, size_t count) noexcept nogil:
+    """The most that a heap may hold. With its cell, an element then takes twice its limbs and 16 bytes."""
+    return 2 * live + count + SPARE_LIMBS
+
+
+cdef inline bint lies_in(cell c, const limb *start, size_t limbs) noexcept nogil:
+    return <uintptr_t>address(c) - <uintptr_t>start < limbs * sizeof(limb)
+
+
+cdef void move_values(cell *cells, size_t count, limb **free, const limb *kept=NULL, size_t limbs=0) noexcept nogil:
+    """Copy the limbs of the values to `free`, and point their cells there. Values within kept[0, limbs) stay."""
+    cdef Value v
+    cdef size_t i, j
+    for i in range(count):
+        if is_big(cells[i]) and not lies_in(cells[i], kept, limbs):
+            read_value(&v, cells[i])
+            if v.n <= 8:
+                for j in range(8):
+                    free[0][j] = v.limbs[j]
+            else:
+                copy(free[0], v.limbs, v.n)
+            cells[i] = seal_trimmed(free, v.n, v.negative)
+
+
+@cython.no_gc
+@cython.freelist(16)
+cdef class Store:
+    """Its cells are dense in memory, in any order of their axes."""
+
+    cdef bint covers(self, cnp.ndarray cells) noexcept:
+        """Whether these are a view of its cells."""
+        cdef size_t offset = first_cell(cells) - first_cell(self.cells)
+        return offset < max(<size_t>cnp.PyArray_SIZE(self.cells), <size_t>1)
+
+    cdef int hold(self, Heap heap) except -1:
+        parts = [None, None]  # before self.heap is read, since the collector may run
+        self.heap = link(parts, self.heap, heap)
+        self.slack -= heap.held + HEAP_LIMBS
+        return 0
+
+    cdef int reserve(self, size_t limbs) except -1:
+        """Make room for values of this many limbs from `free` on."""
+        cdef Heap heap
+        limbs = room_for(limbs)
+        if self.free == NULL or self.free + limbs > self.end:
+            limbs = max(limbs, <size_t>LEAST_GROWTH, <size_t>held_by(self.heap) // 8)
+            heap = new_heap(limbs)
+            self.hold(heap)
+            self.free, self.end = heap.limbs, heap.limbs + limbs
+        return 0
+
+    cdef int take_in(self, cell *cells, size_t count, Heap source) except -1:
+        """Make cells that point into `source` fit to be stored: share it if they use enough of it, or copy."""
+        if source is None or source is self.heap:
+            return 0
+        cdef size_t live = census_of(cells, count).total
+        if live and source.held + SPARE_LIMBS <= allowance(live, count):
+            self.hold(source)
+        elif live:
+            self.reserve(live)
+            move_values(cells, count, &self.free)
+        return 0
+
+    cdef void replace(self, cell *at, cell new) noexcept:
+        self.slack += 2 * (<ptrdiff_t>stored_length(new) - <ptrdiff_t>stored_length(at[0]))
+        publish_limbs()
+        at[0] = new
+
+    cdef void enter(self) noexcept:
+        """Visits that overlap for ever would let the heap grow for ever, so a newcomer lets an overdue store drain.
+
+        The wait is bounded, because a visitor may be this very thread, or one that a fork left behind.
+        """
+        for _ in range(<int>PATIENCE_MILLISECONDS):
+            if not self.overdue:
+                break
+            with nogil:
+                usleep(1000)
+        self.overdue = False
+        self.visitors += 1
+
+    cdef void leave(self) noexcept:
+        self.visitors -= 1
+        if self.overdue and not self.visitors:
+            self.overdue, self.slack = False, -1
+        self.tidy()
+
+    cdef void tidy(self) noexcept:
+        """Call after any change. Each census leaves a quarter of the allowance as slack, which pays for the next."""
+        if self.slack >= 0:
+            return
+        try:
+            parts = [None, None]  # before the census, since the collector may run
+        except MemoryError:
+            return
+        cdef size_t count = cnp.PyArray_SIZE(self.cells), live = census_of(first_cell(self.cells), count).total
+        cdef ptrdiff_t most = allowance(live, count)
+        if held_by(self.heap) > most - most // 4:
+            if self.visitors:
+                self.overdue = True
+            elif self.drop_older_parts(parts, live, most):
+                self.slack = most - held_by(self.heap)
+                return
+            else:
+                self.compact(live)
+        self.slack = max(most - held_by(self.heap), most // 4)
+
+    cdef bint drop_older_parts(self, list parts, size_t live, size_t most) noexcept:
+        """Keep the newest part of the heap, and move only the values outside it. Returns whether that was enough.
+
+        It serves an assignment to most of an array, whose own cost covers this pass over the cells.
+        """
+        cdef cell *cells = first_cell(self.cells)
+        cdef size_t count = cnp.PyArray_SIZE(self.cells), outside = 0, i
+        cdef Heap newest = self.heap.parts[1] if self.heap.parts else None, rest
+        if newest is None or not newest.limbs or 2 * newest.held < live:
+            return False
+        cdef const limb *kept = newest.limbs
+        cdef size_t limbs = newest.held - HEAP_LIMBS
+        for i in range(count):
+            if is_big(cells[i]) and not lies_in(cells[i], kept, limbs):
+                outside += stored_length(cells[i])
+        if 2 * outside > live or newest.held + room_for(outside) + 2 * HEAP_LIMBS > most:
+            return False
+        try:
+            rest = new_heap(room_for(outside))
+        except MemoryError:
+            return False
+        cdef limb *free = rest.limbs
+        move_values(cells, count if outside else 0, &free, kept, limbs)
+        self.free = self.end = NULL
+        self.heap = link(parts, newest, rest)
+        return True
+
+    cdef void compact(self, size_t live) noexcept:
+        cdef Heap heap = None
+        cdef limb *free
+        if live:
+            try:
+                heap = new_heap(room_for(live))
+            except MemoryError:  # The values are as good where they are.
+                return
+            free = heap.limbs
+            move_values(first_cell(self.cells), cnp.PyArray_SIZE(self.cells), &free)
+        self.free = self.end = NULL
+        self.heap = heap
+
+
+cdef Store new_store(cnp.ndarray cells):
+    cdef Store store = Store.__new__(Store)
+    store.cells = cells
+    return store
+
+
+cdef Store UNSET = new_store(np.zeros(0, np.int64))
+
+
+@cython.no_gc
+cdef class Array:
+    def __cinit__(self):
+        self.cells, self.store = UNSET.cells, UNSET
+
+    def __init__(self, Array values not None):
+        """Become a view of all the values."""
+        if self.store is not UNSET:
+            raise TypeError("an array is initialized only once")
+        self.cells, self.store = values.cells, values.store
+
+    def _product(self, a, b, out, method, split, workers):
+        """`limbmul.mul` of operands that include this array. The registered subclass has the means."""
+        raise NotImplementedError
+
+    def __sizeof__(self):
+        return 256 + 8 * (self.store.cells.size + held_by(self.store.heap))
+
+
+cdef cnp.ndarray new_ndarray(Dimensions shape, int typenum):
+    cdef double size = 1
+    cdef int axis
+    for axis in range(shape.axes):
+        size *= shape.extents[axis]
+    require_memory(size / 8 if typenum == cnp.NPY_BOOL else size, "the result")
+    return cnp.PyArray_SimpleNew(shape.axes, <cnp.npy_intp *>shape.extents, typenum)
+
+
+cdef cnp.ndarray new_cells(object shape):
+    """Not yet filled in."""
+    cdef cnp.ndarray extents = np.array(shape, np.intp, ndmin=1)
+    return new_ndarray(Dimensions(len(extents), <cnp.npy_intp *>cnp.PyArray_DATA(extents)), cnp.NPY_INT64)
+
+
+cdef Array view_of(cnp.ndarray cells, Store store):
+    cdef Array array = <Array>instance_of(<PyTypeObject *>array_class, <PyObject *>NO_ARGUMENTS)
+    array.cells, array.store = cells, store
+    return array
+
+
+cdef Array array_owning(cnp.ndarray cells, Heap heap, size_t used):
+    """From new cells that point to `used` limbs of a new heap."""
+    cdef Store store = new_store(cells)
+    if used:
+        store.heap = heap
+        if heap.held > allowance(used, cnp.PyArray_SIZE(cells)):
+            store.compact(used)
+    return view_of(cells, store)
+
+
+cdef Array array_sharing(cnp.ndarray cells, Heap heap):
+    """From new cells that point into the heap of other arrays."""
+    if not (cnp.PyArray_CHKFLAGS(cells, cnp.NPY_ARRAY_OWNDATA) or cnp.PyArray_ISONESEGMENT(cells)):
+        cells = cnp.PyArray_NewCopy(cells, cnp.NPY_KEEPORDER)
+    cdef Store store = new_store(cells)
+    store.take_in(first_cell(cells), cnp.PyArray_SIZE(cells), heap)
+    store.slack = 0
+    return view_of(cells, store)
+
+
+@cython.no_gc
+@cython.freelist(8)
+cdef class Snapshot:
+    """The values of an array or an int at one moment, in C order."""
+
+    def __dealloc__(self):
+        if self.count > SNAPSHOT_CELLS:
+            release(<limb *>self.cells)
+
+
+cdef Snapshot blank_snapshot(size_t count, Heap heap):
+    """With one axis, and cells that the caller fills in."""
+    cdef Snapshot snapshot = Snapshot.__new__(Snapshot)
+    snapshot.cells = <cell *>allocate(count) if count > SNAPSHOT_CELLS else &snapshot.local[0]
+    snapshot.count, snapshot.shape, snapshot.heap = count, Dimensions(1, <cnp.npy_intp *>&snapshot.count), heap
+    return snapshot
+
+
+cdef Snapshot snapshot_of(object values):
+    cdef Snapshot snapshot
+    cdef cnp.ndarray cells
+    cdef limb small[2]
+    cdef limb *free = small
+    cdef Walk walk
+    if type(values) is Snapshot:
+        return values
+    if PyLong_Check(values):
+        snapshot = blank_snapshot(1, None)
+        if bits_in(values) > SMALL_BITS:
+            snapshot.heap = new_heap(room_for(limbs_in(values)))
+            free = snapshot.heap.limbs
+        snapshot.local[0], snapshot.shape.axes = write_int(&free, values), 0
+        return snapshot
+
+    cells = (<Array?>values).cells
+    require_memory(cnp.PyArray_SIZE(cells), "a copy of the array")
+    snapshot = blank_snapshot(cnp.PyArray_SIZE(cells), None)
+    snapshot.owner, snapshot.shape = cells, dimensions_of(cells)
+    walk_array(&walk, cells)
+    transfer(&walk, 0, snapshot.count, snapshot.cells, True)
+    snapshot.heap = (<Array>values).store.heap
+    return snapshot
+
+
+cdef object int_of(cell c):
+    cdef Value v
+    if not is_big(c):
+        return PyLong_FromLongLong(c >> 1)
+    read_value(&v, c)
+    return make_int(v.limbs, v.n, v.negative)
+
+
+cdef cell write_int(limb **free, object value) noexcept:
+    """There is room at `free` for its limbs, and at least one."""
+    cdef size_t n = ceil_div(bits_in(value), 64)
+    read_int(free[0], n or 1, value)
+    return seal_trimmed(free, n, is_negative(value))

@@ -1,0 +1,23 @@
+cimport numpy as cnp
+
+from limbmul._core.cells.store cimport Array, Snapshot
+
+
+# Ranges of a snapshot's cells, which may overlap.
+cdef struct Segments:
+    const cnp.npy_intp *starts
+    const cnp.npy_intp *stops
+    size_t count
+
+
+cdef Segments segments_of(cnp.ndarray starts, cnp.ndarray stops, size_t cells) except *
+cdef Array sum_segments(Snapshot values, Segments segments)
+
+
+cdef inline Segments equal_segments(Snapshot bounds, size_t size) noexcept:
+    """bounds.count - 1 neighbouring segments of `size` cells each. Their starts and stops are kept in `bounds`."""
+    cdef cnp.npy_intp *starts = <cnp.npy_intp *>bounds.cells
+    cdef size_t i
+    for i in range(bounds.count):
+        starts[i] = i * size
+    return Segments(starts, starts + 1, bounds.count - 1)

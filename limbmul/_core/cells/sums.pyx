@@ -1,0 +1,219 @@
+"""Sums of many values, in time that follows their total length: a long one is not added to again and again."""
+
+from libc.stdint cimport int64_t, uintptr_t
+
+from limbmul._core.arch.cells cimport Census, cell
+from limbmul._core.arch.kernels cimport Kernels, double_limb, limb, prefetch
+from limbmul._core.arch.limbs cimport add, clear, copy, distance, negate, round_up
+from limbmul._core.cells.block cimport SHORT_LIMBS
+from limbmul._core.cells.encoding cimport (
+    Value, address, length_field, rarely, read_value, room_for, seal, sign_mask, small_magnitude
+)
+from limbmul._core.cells.store cimport (
+    Heap, array_owning, blank_snapshot, census_of, first_cell, new_heap, new_ndarray, snapshot_of
+)
+from limbmul._core.cells.strided cimport Dimensions
+from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, interrupted
+from limbmul._core.runtime.memory cimport allocate, release
+
+import numpy as np
+
+cnp.import_array()
+
+
+cdef extern from * nogil:
+    """
+    static const uint64_t KEEP[16] = {-1, -1, -1, -1, -1, -1, -1, -1};
+    """
+    const limb KEEP[16]  # From KEEP + 8 - n on, n masks of ones and then zeros.
+
+
+cdef enum:
+    KEEP_GIL_LIMBS = 1 << 15
+    POLL_SEGMENTS = 4096
+    LIMBS_AHEAD = 128
+
+cdef struct Summing:
+    Job *job
+    const cell *cells
+    Segments segments
+    cell *results
+    limb *free
+    limb *long_sums  # of the positive and of the negative values that are too long for the columns
+    size_t room  # of each
+
+
+cdef inline void load_padded(limb *out, cell c, size_t width) noexcept nogil:
+    """The magnitude as `width` <= 8 limbs, which hold it. There is no branch for a mixed array to mispredict."""
+    cdef uintptr_t big = -(c & 1)
+    cdef const limb *x = <const limb *>(<uintptr_t>address(c) & big | <uintptr_t>&KEEP[0] & ~big)
+    cdef const limb *keep = &KEEP[8] - length_field(c)
+    cdef size_t j
+    prefetch(x + LIMBS_AHEAD)
+    out[0] = x[0] & big | small_magnitude(c) & ~big
+    for j in range(1, width):
+        out[j] = x[j] & keep[j]
+
+
+cdef inline void add_short(double_limb *columns, cell c, size_t width) noexcept nogil:
+    """Each limb is added to a column of two limbs, so nothing carries until the end.
+
+    A negative value is ~x + 1 - B^width. Only ~x is added here, and the last column counts how often the rest is due.
+    """
+    cdef limb x[SHORT_LIMBS]
+    cdef size_t j
+    load_padded(x, c, width)
+    for j in range(width):
+        columns[j] += x[j] ^ sign_mask(c)
+    columns[width] += c < 0
+
+
+cdef inline bint settle(limb *x, const double_limb *columns, size_t width) noexcept nogil:
+    """The magnitude of the columns' sum, in width + 1 limbs. Returns whether it is negative."""
+    cdef double_limb carry = columns[width]
+    cdef size_t j
+    for j in range(width):
+        carry += columns[j]
+        x[j], carry = <limb>carry, carry >> 64
+    x[width] = <limb>(carry - columns[width])
+    return <int64_t>x[width] < 0 and negate(x, x, width + 1)
+
+
+cdef inline cell sum_of(Summing *s, const cell *cells, size_t count, size_t width) noexcept nogil:
+    cdef const Kernels *k = s.job.kernels
+    cdef double_limb columns[SHORT_LIMBS + 1]
+    cdef limb x[SHORT_LIMBS + 1]
+    cdef size_t longest = 0, i
+    cdef limb *total
+    cdef Value v
+    clear(<limb *>columns, 2 * (width + 1))
+    for i in range(count):
+        if rarely(length_field(cells[i]) > width):
+            read_value(&v, cells[i])
+            if cancelled_at(s.job, v.n):
+                return 0
+            total, longest = s.long_sums + v.negative * s.room, max(longest, v.n)
+            add(k, total, total, s.room, v.limbs, v.n)
+        else:
+            add_short(columns, cells[i], width)
+
+    cdef bint negative = settle(x, columns, width)
+    if not longest:
+        copy(s.free, x, width + 1)
+        return seal(&s.free, width + 1, negative)
+
+    total = s.long_sums + negative * s.room
+    add(k, total, total, s.room, x, width + 1)
+    negative = distance(k, s.free, s.long_sums, longest + 1, s.long_sums + s.room, longest + 1)
+    clear(s.long_sums, longest + 1)
+    clear(s.long_sums + s.room, longest + 1)
+    return seal(&s.free, longest + 1, negative)
+
+
+cdef inline void sum_each(Summing *s, size_t width) noexcept nogil:
+    cdef size_t i
+    for i in range(s.segments.count):
+        if s.job.cancelled or (i % POLL_SEGMENTS == POLL_SEGMENTS - 1 and interrupted(s.job)):
+            return
+        s.results[i] = sum_of(s, s.cells + s.segments.starts[i], s.segments.stops[i] - s.segments.starts[i], width)
+
+
+cdef void sum_all(Summing *s, size_t widest) noexcept nogil:
+    if widest <= 1:
+        sum_each(s, 1)
+    elif widest <= 2:
+        sum_each(s, 2)
+    elif widest <= 4:
+        sum_each(s, 4)
+    else:
+        sum_each(s, SHORT_LIMBS)
+
+
+cdef Array sum_segments(Snapshot values, Segments segments):
+    cdef Census census = census_of(values.cells, values.count)
+    cdef size_t limbs = segments.count * (min(census.widest or 1, <size_t>SHORT_LIMBS) + 1), i
+    cdef Job job
+    cdef Summing s
+    for i in range(segments.count if census.widest > SHORT_LIMBS else 0):
+        limbs += census_of(values.cells + segments.starts[i], segments.stops[i] - segments.starts[i]).widest
+    cdef Heap heap = new_heap(room_for(limbs))
+    cdef cnp.ndarray results = new_ndarray(Dimensions(1, <cnp.npy_intp *>&segments.count), cnp.NPY_INT64)
+    begin(&job, None)
+    s.job, s.cells, s.segments, s.results, s.free = &job, values.cells, segments, first_cell(results), heap.limbs
+    s.room = census.widest + 1 if census.widest > SHORT_LIMBS else 0
+    s.long_sums = allocate(2 * s.room)
+    clear(s.long_sums, 2 * s.room)
+    if census.total + values.count < KEEP_GIL_LIMBS and segments.count <= values.count:
+        sum_all(&s, census.widest)
+    else:
+        with nogil:
+            sum_all(&s, census.widest)
+    release(s.long_sums)
+    finish(&job)
+    return array_owning(results, heap, s.free - heap.limbs)
+
+
+cdef Segments segments_of(cnp.ndarray starts, cnp.ndarray stops, size_t cells) except *:
+    """From contiguous intp arrays of one length, which the caller keeps to itself."""
+    cdef Segments segments = Segments(<cnp.npy_intp *>starts.data, <cnp.npy_intp *>stops.data, len(starts))
+    cdef size_t i
+    for i in range(segments.count):
+        if not <size_t>segments.starts[i] <= <size_t>segments.stops[i] <= cells:
+            raise IndexError("a segment lies outside the values")
+    return segments
+
+
+cdef inline void add_to_groups(
+    double_limb *columns, const cell *cells, const size_t *groups, size_t count, size_t width
+) noexcept nogil:
+    cdef size_t i
+    for i in range(count):
+        add_short(columns + groups[i] * (width + 1), cells[i], width)
+
+
+cdef Array sum_short_groups(Snapshot values, const size_t *groups, size_t count, size_t width):
+    """Each group has its columns, so the values are read in their own order."""
+    cdef Snapshot room = blank_snapshot(2 * count * (width + 1) + 1, None)
+    cdef double_limb *columns = <double_limb *>round_up(<uintptr_t>room.cells, sizeof(double_limb))
+    cdef Heap heap = new_heap(count * (width + 1))
+    cdef cnp.ndarray results = new_ndarray(Dimensions(1, <cnp.npy_intp *>&count), cnp.NPY_INT64)
+    cdef limb *free = heap.limbs
+    cdef size_t i
+    clear(<limb *>room.cells, room.count)
+    if width == 2:
+        add_to_groups(columns, values.cells, groups, values.count, 2)
+    elif width == 4:
+        add_to_groups(columns, values.cells, groups, values.count, 4)
+    else:
+        add_to_groups(columns, values.cells, groups, values.count, SHORT_LIMBS)
+    for i in range(count):
+        first_cell(results)[i] = seal(&free, width + 1, settle(free, columns + i * (width + 1), width))
+    return array_owning(results, heap, free - heap.limbs)
+
+
+cdef Array sum_long_groups(Snapshot values, cnp.ndarray groups, size_t count):
+    """A counting sort makes each group a segment, so that one pair of long sums serves them all in turn."""
+    cdef Snapshot ordered = blank_snapshot(values.count, values.heap)
+    cdef cnp.ndarray stops = np.bincount(groups, minlength=count).cumsum(), starts = stops.copy()
+    cdef size_t *places = <size_t *>starts.data
+    cdef size_t group, i
+    for i in range(values.count):
+        group = (<size_t *>groups.data)[i]
+        places[group] -= 1
+        ordered.cells[places[group]] = values.cells[i]
+    return sum_segments(ordered, segments_of(starts, stops, values.count))
+
+
+def sum_groups(Array values, groups, size_t count):
+    """For each group below `count`, the sum of the values that belong to it.
+
+    Keeping a sum for every group at once saves a sort, but each would have to be as wide as the widest value.
+    """
+    cdef Snapshot source = snapshot_of(values)
+    cdef cnp.ndarray members = np.array(groups, np.intp, order="C").reshape(source.count)
+    if source.count and members.view(np.uintp).max() >= count:
+        raise IndexError("a value belongs to no group")
+    cdef size_t widest = census_of(source.cells, source.count).widest
+    if widest > SHORT_LIMBS:
+        return sum_long_groups(source, members, count)
+    return sum_short_groups(source, <size_t *>members.data, count, 2 if widest <= 2 else 4 if widest <= 4 else 8)

@@ -1,0 +1,23 @@
+from collections.abc import Callable, Iterable
+from typing import Any, Self
+
+from ..._types import Array
+from . import store
+
+class Visit:
+    def __enter__(self) -> Self: ...
+    def __exit__(self, *exception: object) -> None: ...
+    def cells_of(self, values: store.Array) -> Array: ...
+    def cells_for(self, target: store.Array, values: store.Array, replaced: object) -> Array: ...
+    def values_of(self, cells: object) -> Any: ...
+
+class Rearranging:
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        leading: Iterable[str],
+        named: Iterable[str],
+        integers: Callable[[Any], Any],
+        selector: Callable[[str, Any], Any],
+    ) -> None: ...
+    def __call__(self, *arguments: Any, **options: Any) -> Any: ...

@@ -1,0 +1,176 @@
+"""Moving values without looking at them: numpy's own functions on the cells, and assignment."""
+
+from libc.string cimport memcpy
+
+from limbmul._core.arch.cells cimport cell
+from limbmul._core.cells.block cimport BLOCK_CELLS
+from limbmul._core.cells.store cimport (
+    Array, Heap, Snapshot, array_sharing, census_of, first_cell, int_of, joined, new_ndarray, publish_limbs,
+    require_writable, snapshot_of, view_of,
+)
+from limbmul._core.cells.strided cimport (
+    Dimensions, Walk, as_tuple, cells_from, dimensions_of, extent_from_right, transfer, walk_array, walk_broadcast
+)
+
+import numpy as np
+
+cnp.import_array()
+
+
+cdef object values_of(object cells, Store store):
+    """What numpy made of the cells of a store that is being visited: an int, a view, or a new array."""
+    if not cnp.PyArray_Check(cells):
+        return int_of(cells)
+    return view_of(cells, store) if store.covers(cells) else array_sharing(cells, store.heap)
+
+
+cdef int require_assignable(Dimensions own, Dimensions shape) except -1:
+    cdef int axis
+    for axis in range(own.axes):
+        if extent_from_right(own, axis) != 1 and extent_from_right(own, axis) != extent_from_right(shape, axis):
+            raise ValueError(f"could not broadcast values of shape {as_tuple(own)} into shape {as_tuple(shape)}")
+    return 0
+
+
+cdef int assign(cnp.ndarray cells, Store store, object values) except -1:
+    """cells[...] = values, for a view of the store and an Array or an int. It happens whole or not at all."""
+    cdef Snapshot source = snapshot_of(values)
+    cdef size_t count = cnp.PyArray_SIZE(cells), start = 0, run
+    cdef cell room[BLOCK_CELLS]
+    cdef Walk target, reading
+    require_writable(cells)
+    require_assignable(source.shape, dimensions_of(cells))
+    if not count:
+        return 0
+    if count == <size_t>cnp.PyArray_SIZE(store.cells) and cnp.PyArray_ISONESEGMENT(cells) and not store.visitors:
+        # Nothing old survives, so the store needs no heap but that of the values.
+        store.free = store.end = NULL
+        store.heap, store.slack = source.heap, -1
+    else:
+        store.take_in(source.cells, source.count, source.heap)
+
+    publish_limbs()
+    walk_array(&target, cells)
+    walk_broadcast(&reading, source.cells, source.shape, dimensions_of(cells))
+    while start < count:
+        run = min(count - start, <size_t>BLOCK_CELLS)
+        if store.slack >= 0:
+            store.slack -= 2 * census_of(cells_from(&target, start, run, room), run).total
+        transfer(&target, start, run, <cell *>cells_from(&reading, start, run, room), False)
+        start += run
+    if store.slack >= 0:
+        store.slack += 2 * census_of(source.cells, source.count).total
+    store.tidy()
+    return 0
+
+
+cdef cnp.ndarray adopted(Store store, object values):
+    """Cells with these values that may be written to a store, for as long as the caller visits it."""
+    cdef Snapshot source = snapshot_of(values)
+    cdef cnp.ndarray cells = new_ndarray(source.shape, cnp.NPY_INT64)
+    store.take_in(source.cells, source.count, source.heap)
+    publish_limbs()
+    memcpy(cells.data, source.cells, source.count * sizeof(cell))
+    return cells
+
+
+cdef int discount(Store store, object cells) except -1:
+    """Allow for the death of these cells of a visited store, which numpy has picked."""
+    cdef cnp.ndarray dense = cnp.PyArray_Ravel(np.asarray(cells), cnp.NPY_KEEPORDER)
+    store.slack -= 2 * census_of(first_cell(dense), cnp.PyArray_SIZE(dense)).total
+    return 0
+
+
+cdef class Visit:
+    """A context in which numpy may move the cells of some arrays. They must not outlive it."""
+
+    cdef set stores
+
+    def __cinit__(self):
+        self.stores = set()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.end()
+
+    cdef void end(self) noexcept:
+        while self.stores:
+            (<Store>self.stores.pop()).leave()
+
+    cpdef cells_of(self, Array values):
+        cdef Store store = values.store
+        if store not in self.stores:
+            self.stores.add(store)
+            store.enter()
+        return values.cells
+
+    cpdef values_of(self, cells):
+        cdef Heap heap = None
+        cdef Store store
+        if type(cells) in (list, tuple):
+            return type(cells)(map(self.values_of, cells))
+        if not cnp.PyArray_Check(cells):
+            return int_of(cells)
+        if not cnp.PyArray_EquivTypenums(cnp.PyArray_TYPE(cells), cnp.NPY_INT64):
+            raise TypeError(f"cells cannot be {cells.dtype}")
+        heaps = set()
+        for store in self.stores:
+            if store.covers(cells):
+                return view_of(cells, store)
+            heaps.add(store.heap)
+        for other in heaps:
+            heap = other if heap is None else joined(heap, other)
+        return array_sharing(cells, heap)
+
+    def cells_for(self, Array target not None, values, replaced):
+        """Cells of the values, for numpy to write over some of `replaced`, which are cells of the target."""
+        self.cells_of(target)
+        discount(target.store, replaced)
+        return adopted(target.store, values)
+
+
+cdef class Rearranging:
+    """A numpy function that only moves values, on the cells.
+
+    The named parameters hold values, or with a star sequences of values; the leading ones are given in order. Any
+    other argument goes through `selector`, with its name, and values of other types go through `integers`.
+    """
+
+    cdef object function, integers, selector
+    cdef list names
+    cdef dict sequences  # for each parameter that holds values: whether it is a sequence
+
+    def __init__(self, function, leading, named, integers, selector):
+        self.function, self.integers, self.selector = function, integers, selector
+        self.names, self.sequences = list(leading), {}
+        for name in named:
+            self.sequences[name.removeprefix("*")] = name.startswith("*")
+
+    cdef object cells_of(self, Visit visit, x):
+        return visit.cells_of(x if isinstance(x, Array) else self.integers(x))
+
+    cdef object convert(self, Visit visit, name, x):
+        sequence = self.sequences.get(name)
+        if sequence is None:
+            return x if type(x) is int or cnp.PyArray_Check(x) else self.selector(name, x)
+        if not sequence or isinstance(x, Array):
+            return self.cells_of(visit, x)
+        parts = []
+        for part in x:
+            parts.append(self.cells_of(visit, part))
+        return parts
+
+    def __call__(self, *arguments, **options):
+        cdef Visit visit = Visit.__new__(Visit)
+        cdef list converted = list(arguments)
+        cdef Py_ssize_t i
+        try:
+            for i in range(len(converted)):
+                converted[i] = self.convert(visit, self.names[i] if i < len(self.names) else "_", converted[i])
+            for name in options:
+                options[name] = self.convert(visit, name, options[name])
+            return visit.values_of(self.function(*converted, **options))
+        finally:
+            visit.end()

@@ -1,0 +1,1 @@
+"""Python ints, nested lists, text and the capsules of Arrow."""

@@ -1,0 +1,1 @@
+"""Numbers of one width, as rows of limbs: the batch loop and the entry points."""
