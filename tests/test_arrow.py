@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from support import integers, output_of
 
 import limbmul as lm
-from limbmul._values.arrow import read_column, write_column
+from limbmul._values.convert.arrow import read_column, write_column
 
 STRINGS = [pa.string(), pa.large_string(), pa.string_view()]
 RANGES = {

@@ -14,11 +14,11 @@ from .._core.cells.operators import Operators
 from .._core.convert.ints import is_int
 from .._core.rows import conversion
 from .._types import Array, Limbs
-from . import archive, casting, display
+from .compute.methods import product_by_method
+from .convert import archive, casting, display
+from .convert.reading import operand, read
 from .flat import Flat
-from .methods import product_by_method
 from .numpy_api import functions, operators, ufuncs
-from .reading import operand, read
 
 _REDUCTIONS: dict[str, Callable[..., Any]] = {"add": np.sum, "multiply": np.prod, "minimum": np.min, "maximum": np.max}
 
@@ -209,7 +209,7 @@ class BigIntArray(Operators):
         return _cast(self, np.dtype(object if dtype is None else dtype))
 
     def __arrow_array__(self, type: Any = None) -> Any:
-        from .arrow import write_column
+        from .convert.arrow import write_column
 
         return write_column(self, type)
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._core.cells.visits import Visit
 from .._types import Array
+from .convert.reading import read
 from .numpy_api.objects import as_indices
-from .reading import read
 
 if TYPE_CHECKING:
     from .array import BigIntArray

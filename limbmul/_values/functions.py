@@ -5,9 +5,10 @@ from typing import Any, SupportsIndex
 
 from .._core.cells.functions import divmod, gcd, invmod, isqrt, mulmod, powmod
 from .._core.cells.text import from_decimal, to_decimal
-from . import archive, contraction, product_tree
 from .array import BigIntArray
-from .reading import read
+from .compute import contraction, product_tree
+from .convert import archive
+from .convert.reading import read
 
 __all__ = [
     "BigIntArray",

@@ -14,7 +14,7 @@ from pandas.api.types import is_integer, is_list_like, pandas_dtype
 from .._core.cells import hashing
 from .._types import Array, Flags
 from .._values.array import BigIntArray
-from .._values.arrow import write_column
+from .._values.convert.arrow import write_column
 from . import _elementwise, _keys, _reading, _reductions, _writing
 from ._dtype import BigIntDtype
 from ._groups import Groups

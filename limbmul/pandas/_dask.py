@@ -13,7 +13,7 @@ from dask.dataframe.dask_expr._reductions import Reduction
 from dask.dataframe.extensions import make_array_nonempty
 from dask.tokenize import normalize_token
 
-from .._values import archive
+from .._values.convert import archive
 from ._column import BigIntColumn
 from ._dtype import BigIntDtype
 

@@ -8,8 +8,8 @@ import pandas as pd
 from .._core.cells import hashing
 from .._core.cells.ordering import sort_order
 from .._types import Array, Flags
+from .._values.convert.reading import read
 from .._values.numpy_api.ordering import ranked
-from .._values.reading import read
 from . import _reading
 from ._masked import Masked, nullable
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import Array, Flags
-from .._values.reading import read
+from .._values.convert.reading import read
 
 NULLABLE = (pd.arrays.BooleanArray, pd.arrays.IntegerArray, pd.arrays.FloatingArray)
 

@@ -9,9 +9,9 @@ import pandas as pd
 from pandas.api.types import infer_dtype, is_list_like
 
 from .._types import Array, Flags
-from .._values import arrow
 from .._values.array import BigIntArray
-from .._values.reading import read
+from .._values.convert import arrow
+from .._values.convert.reading import read
 from ._masked import NULLABLE, Masked
 
 

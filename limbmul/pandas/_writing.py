@@ -10,8 +10,8 @@ from pandas.api.extensions import no_default
 
 from .._core.cells.text import to_texts
 from .._types import Array
-from .._values import arrow
-from .._values.casting import bit_lengths
+from .._values.convert import arrow
+from .._values.convert.casting import bit_lengths
 from ._masked import NULLABLE, Masked, nullable
 
 

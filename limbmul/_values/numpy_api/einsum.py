@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._core.cells.visits import Visit
-from ..contraction import sums_of_products
+from ..compute.contraction import sums_of_products
 from .objects import integers, require_object
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._types import Floats
-from ..casting import from_whole_floats
+from ..convert.casting import from_whole_floats
 from .objects import Declined, integers
 
 _ARITHMETIC = (np.add, np.subtract, np.multiply, np.divide)

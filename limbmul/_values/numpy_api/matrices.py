@@ -10,8 +10,8 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
 from ..._core.runtime.memory import require
-from ..contraction import sums_of_products
-from ..shapes import broadcast_shapes
+from ..compute.contraction import sums_of_products
+from ..compute.shapes import broadcast_shapes
 from .objects import Declined, integers
 
 _MOST_COPIED = 4096  # cells, for each Python-level step that copying them saves

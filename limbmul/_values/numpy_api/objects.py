@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._core.cells import packing
 from ..._core.cells.store import Array
-from ..reading import read
+from ..convert.reading import read
 
 
 class Declined(Exception):

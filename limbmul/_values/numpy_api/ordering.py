@@ -10,8 +10,8 @@ import numpy as np
 from ..._core.cells.ordering import find_extremes, search_sorted, sort_order
 from ..._core.cells.packing import to_int64
 from ..._types import Array
-from ..reading import read
-from ..shapes import swapped_back
+from ..compute.shapes import swapped_back
+from ..convert.reading import read
 from .objects import Declined, integers
 from .ufuncs import NO_VALUE
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..contraction import convolve
+from ..compute.contraction import convolve
 from .objects import Declined, integers
 
 _FEWEST_POINTS_FOR_HORNER = 32

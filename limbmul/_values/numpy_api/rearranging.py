@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.cells.store import Array
 from ..._core.cells.visits import Rearranging, Visit
 from ..._types import Array as NdArray
-from ..reading import read
+from ..convert.reading import read
 from .objects import Declined, as_indices, integers, require_object, through_objects
 
 Function = Callable[..., Any]

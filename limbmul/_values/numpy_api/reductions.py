@@ -10,7 +10,7 @@ from numpy.lib.array_utils import normalize_axis_index
 from ..._core.cells import folds
 from ..._core.cells.operations import UFUNCS
 from ..._core.cells.store import Array
-from ..casting import bit_lengths
+from ..convert.casting import bit_lengths
 from .objects import Declined, integers, require_object
 from .ufuncs import NO_VALUE, fold
 

@@ -14,8 +14,8 @@ from ..._core.cells.operations import OPERATIONS, UFUNCS
 from ..._core.cells.store import Array
 from ..._core.cells.sums import sum_groups
 from ..._types import Array as NdArray
-from ..reading import read
-from ..shapes import broadcast_shapes, swapped_back
+from ..compute.shapes import broadcast_shapes, swapped_back
+from ..convert.reading import read
 from . import matrices
 from .floats import with_floats
 from .objects import Declined, as_indices, as_objects, deliver, integers, require_object, through_objects

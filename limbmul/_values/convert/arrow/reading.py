@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from ..._core.cells.packing import from_integers, from_words
-from ..._core.cells.text import from_spans
-from ..._core.convert.arrow import Chunk, Field, borrow
-from ..._core.convert.nesting import position
-from ..._types import Array, Flags
+from ...._core.cells.packing import from_integers, from_words
+from ...._core.cells.text import from_spans
+from ...._core.convert.arrow import Chunk, Field, borrow
+from ...._core.convert.nesting import position
+from ...._types import Array, Flags
 from ..reading import read
 from .rows import Rows
 
 if TYPE_CHECKING:
-    from ..array import BigIntArray
+    from ...array import BigIntArray
 
 Column: TypeAlias = tuple["BigIntArray", Flags | None]  # the values, and which are missing if any is
 

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 
-from .._core.cells import packing
-from .._core.cells.operations import OPERATIONS
-from .._core.cells.text import to_texts
-from .._core.convert.nesting import position
-from .._types import Array, Flags
+from ..._core.cells import packing
+from ..._core.cells.operations import OPERATIONS
+from ..._core.cells.text import to_texts
+from ..._core.convert.nesting import position
+from ..._types import Array, Flags
 from .reading import arrow_column, read
 
 if TYPE_CHECKING:
-    from .array import BigIntArray
+    from ..array import BigIntArray
 
 bit_lengths = OPERATIONS["bit_lengths"]
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.cells import packing
-from .._core.cells.operations import OPERATIONS
-from .._core.rows.entry import mul
+from ..._core.cells import packing
+from ..._core.cells.operations import OPERATIONS
+from ..._core.rows.entry import mul
 from .shapes import broadcast_shapes
 
 

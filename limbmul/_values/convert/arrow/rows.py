@@ -7,9 +7,9 @@ from typing import SupportsIndex
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..._core.convert import nesting
-from ..._core.convert.arrow import Chunk
-from ..._types import Array, Flags
+from ...._core.convert import nesting
+from ...._core.convert.arrow import Chunk
+from ...._types import Array, Flags
 
 Place = Callable[[int], tuple[int, ...]]
 

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
 import numpy as np
 
-from .._core.cells import packing
-from .._files import write_atomically
-from .._types import Array, Limbs
+from ..._core.cells import packing
+from ..._files import write_atomically
+from ..._types import Array, Limbs
 
 if TYPE_CHECKING:
-    from .array import BigIntArray
+    from ..array import BigIntArray
 
 File: TypeAlias = str | os.PathLike[str] | BinaryIO
 

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._core.cells.text import to_texts
+from ..._core.cells.text import to_texts
 
 if TYPE_CHECKING:
-    from .array import BigIntArray
+    from ..array import BigIntArray
 
 _WHOLE_BITS = 266  # 80 digits
 _DECIMAL_BITS = 1 << 22  # Beyond this, even the ends of the decimal form are too slow for a repr.

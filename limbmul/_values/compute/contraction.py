@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._core.cells import dot, packing
-from .._core.cells.operations import OPERATIONS
-from .._core.rows import kronecker
-from .._core.rows.entry import mul
-from .._core.runtime.backend import backend, prices
-from .._types import Flags
-from .casting import bit_lengths
-from .reading import read
+from ..._core.cells import dot, packing
+from ..._core.cells.operations import OPERATIONS
+from ..._core.rows import kronecker
+from ..._core.rows.entry import mul
+from ..._core.runtime.backend import backend, prices
+from ..._types import Flags
+from ..convert.casting import bit_lengths
+from ..convert.reading import read
 
 _PADDING = 4
 _PRODUCTS_AT_ONCE = 1 << 16

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from .._core.cells import packing
-from .._core.cells.store import Array
-from .._core.cells.text import from_texts
-from .._core.convert.nesting import flatten, length_of
-from .._core.runtime.memory import require
+from ..._core.cells import packing
+from ..._core.cells.store import Array
+from ..._core.cells.text import from_texts
+from ..._core.convert.nesting import flatten, length_of
+from ..._core.runtime.memory import require
 
 if TYPE_CHECKING:
-    from .array import BigIntArray
+    from ..array import BigIntArray
 
 
 def read(values: Any, text: bool = False, first_index: int = 0) -> "BigIntArray":

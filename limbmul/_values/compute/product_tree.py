@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core.cells.operations import OPERATIONS
-from .._core.convert.nesting import length_of
-from .._core.runtime.memory import require
-from .reading import read
+from ..._core.cells.operations import OPERATIONS
+from ..._core.convert.nesting import length_of
+from ..._core.runtime.memory import require
+from ..convert.reading import read
 
 _BATCH = 1 << 16
 

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._core.cells.text import to_spans
-from ..._extras import require
-from ..._types import Array, Flags
+from ...._core.cells.text import to_spans
+from ...._extras import require
+from ...._types import Array, Flags
 from .. import casting
 from ..reading import read
 
 if TYPE_CHECKING:
-    from ..array import BigIntArray
+    from ...array import BigIntArray
 
 
 def write_column(values: "BigIntArray", type: Any, missing: Flags | None = None) -> Any:

@@ -1,0 +1,1 @@
+"""What is computed from the compiled operations, apart from the rules of numpy."""
