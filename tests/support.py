@@ -89,6 +89,22 @@ def random_limbs(*shape, seed=0):
     return np.random.default_rng([seed, *shape]).integers(1, 2**64, shape, np.uint64)
 
 
+def unaligned(a):
+    return np.frombuffer(bytearray(b"\0" + a.tobytes()), a.dtype, offset=1).reshape(a.shape)
+
+
+# Arrays of limbs as they really arrive.
+LAYOUTS = {
+    "strided limbs": lambda a: np.repeat(a, 2, -1)[..., ::2],
+    "strided rows": lambda a: np.repeat(a, 3, 0)[::3],
+    "reversed": lambda a: np.flip(np.flip(a).copy()),
+    "fortran": np.asfortranarray,
+    "big-endian": lambda a: a.astype(a.dtype.newbyteorder(">")),
+    "unaligned": unaligned,
+    "ulonglong": lambda a: a.view(np.ulonglong) if a.itemsize == 8 else a,
+}
+
+
 def mpz_of(limbs):
     import gmpy2  # The soak uses this module where gmpy2 is missing too.
 

@@ -21,9 +21,9 @@ import psutil
 import pyarrow as pa
 from harness import SCRATCH, run
 from support import MIXES, full, mixed, random_limbs
-from test_numpy_functions import CALLS as NUMPY_CALLS
-from test_numpy_functions import OTHER_CODE, named
-from test_numpy_functions import operands as numpy_operands
+from values.test_numpy_functions import CALLS as NUMPY_CALLS
+from values.test_numpy_functions import OTHER_CODE, named
+from values.test_numpy_functions import operands as numpy_operands
 
 import limbmul as lm
 import limbmul.pandas

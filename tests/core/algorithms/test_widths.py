@@ -8,8 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import mutually_broadcastable_shapes
-from support import DTYPES, full, interrupt_midway, ints_of, limbs_of, mpz_of, random_limbs, run_heavy, seeded
-from test_batches import LAYOUTS
+from support import DTYPES, LAYOUTS, full, interrupt_midway, ints_of, limbs_of, mpz_of, random_limbs, run_heavy, seeded
 
 import limbmul as lm
 from limbmul._core.rows import probe

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import mutually_broadcastable_shapes
-from support import DTYPES, full, ints_of, limbs_of, random_limbs, run_heavy, seeded
+from support import DTYPES, LAYOUTS, full, ints_of, limbs_of, random_limbs, run_heavy, seeded
 
 import limbmul as lm
 
@@ -69,23 +69,8 @@ def test_broadcasting(shapes, width, dtype):
     assert np.array_equal(lm.from_limbs(product), np.multiply(lm.from_limbs(a), lm.from_limbs(b), dtype=object))
 
 
-def unaligned(a):
-    return np.frombuffer(bytearray(b"\0" + a.tobytes()), a.dtype, offset=1).reshape(a.shape)
-
-
 def read_only(a):
     return np.frombuffer(a.tobytes(), a.dtype).reshape(a.shape)
-
-
-LAYOUTS = {
-    "strided limbs": lambda a: np.repeat(a, 2, -1)[..., ::2],
-    "strided rows": lambda a: np.repeat(a, 3, 0)[::3],
-    "reversed": lambda a: np.flip(np.flip(a).copy()),
-    "fortran": np.asfortranarray,
-    "big-endian": lambda a: a.astype(a.dtype.newbyteorder(">")),
-    "unaligned": unaligned,
-    "ulonglong": lambda a: a.view(np.ulonglong) if a.itemsize == 8 else a,
-}
 
 
 @pytest.mark.parametrize("dtype", DTYPES)
