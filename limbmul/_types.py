@@ -7,4 +7,4 @@ import numpy as np
 Limbs: TypeAlias = np.ndarray[Any, np.dtype[np.uint32 | np.uint64]]
 Flags: TypeAlias = np.ndarray[Any, np.dtype[np.bool_]]
 Floats: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
-Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+NdArray: TypeAlias = np.ndarray[Any, np.dtype[Any]]

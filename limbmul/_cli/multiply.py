@@ -21,7 +21,7 @@ class _Value(NamedTuple):
     row: int  # below the header, with blank rows counted
 
 
-class _Operand:
+class _Factors:
     """A number or a file. `single` is its value if it has only one; `rows` and `blanks` count what has been read."""
 
     def __init__(self, argument: str, column: str | None, header: bool | None, files: contextlib.ExitStack) -> None:
@@ -69,14 +69,14 @@ def _rows_in(stream: BinaryIO, name: str, column: str | None, header: bool | Non
     return lines.checked(rows, name, whole_lines=column is None, advice=tables.TITLE_ADVICE if by_number else "")
 
 
-def _misaligned(a: _Operand, x: _Value, b: _Operand, problem: str) -> ValueError:
+def _misaligned(a: _Factors, x: _Value, b: _Factors, problem: str) -> ValueError:
     return ValueError(
         f"{a.name}, line {x.line}: the rows do not line up with those of {b.name}, {problem}; "
         "a blank row may be a missing value, so fill or remove them"
     )
 
 
-def _pairs(a: _Operand, b: _Operand) -> Iterator[list[str]]:
+def _pairs(a: _Factors, b: _Factors) -> Iterator[list[str]]:
     """Pair the values in order, unless blank rows may be missing values that shift one file against the other.
 
     That needs blanks in both files. If only one had missing values, it would run out first, which is an error too.
@@ -98,7 +98,7 @@ def _pairs(a: _Operand, b: _Operand) -> Iterator[list[str]]:
         raise shift
 
 
-def _beside_single(a: _Operand, b: _Operand, single: _Value) -> Iterator[list[str]]:
+def _beside_single(a: _Factors, b: _Factors, single: _Value) -> Iterator[list[str]]:
     """A file of one value and as many rows as the other may be a column whose other values are missing."""
     yield from ([x.text] for x in a.values)
     if b.rows == a.rows:
@@ -127,8 +127,8 @@ def multiply(first: str, second: str, output: str | None, columns: Sequence[str]
     if header is False and not all(map(tables.is_number, columns)):
         raise ValueError("with --no-header, columns have no names; pass a number, from 1")
     with contextlib.ExitStack() as files:
-        a = _Operand(first, columns[0] if columns else None, header, files)
-        b = _Operand(second, columns[-1] if columns else None, header, files)
+        a = _Factors(first, columns[0] if columns else None, header, files)
+        b = _Factors(second, columns[-1] if columns else None, header, files)
         if a.single and not b.single:
             a, b = b, a
         shared = None if a.single else b.single

@@ -13,7 +13,7 @@ from .._core.cells.operations import OPERATIONS
 from .._core.cells.operators import Operators
 from .._core.convert.ints import is_int
 from .._core.rows import conversion
-from .._types import Array, Limbs
+from .._types import Limbs, NdArray
 from .compute.methods import product_by_method
 from .convert import archive, casting, display
 from .convert.reading import operand, read
@@ -172,7 +172,7 @@ class BigIntArray(Operators):
 
     def astype(
         self, dtype: DTypeLike, order: Any = "K", casting: Any = "unsafe", subok: bool = True, copy: bool = True
-    ) -> Array:
+    ) -> NdArray:
         """Convert the values to a new ndarray. Floats are rounded correctly, and integers never wrap around.
 
         Parameters
@@ -203,7 +203,7 @@ class BigIntArray(Operators):
         np.empty(0, object).astype(dtype, casting=casting)
         return np.asarray(_cast(self, np.dtype(dtype)), order=order)
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NdArray:
         if copy is False:
             raise ValueError("a BigIntArray cannot become an ndarray without a copy")
         return _cast(self, np.dtype(object if dtype is None else dtype))
@@ -515,6 +515,6 @@ store.register(BigIntArray, read)
 ufuncs.introduce_to_dask()
 
 
-def restore(version: int, limbs: Limbs, elements: Array) -> BigIntArray:
+def restore(version: int, limbs: Limbs, elements: NdArray) -> BigIntArray:
     """Pickles name this function, so it keeps its name and its place."""
     return archive.values_of(version, limbs, elements)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core.cells.visits import Visit
-from .._types import Array
+from .._core.cells.rearranging import Pins
+from .._types import NdArray
 from .convert.reading import read
 from .numpy_api.objects import as_indices
 
@@ -50,16 +50,16 @@ class Flat:
         return self.base.item(self.index - 1)
 
     def __getitem__(self, key: Any) -> Any:
-        with Visit() as visit:
-            return visit.values_of(visit.cells_of(self.base).flat[as_indices(key)])
+        with Pins() as pins:
+            return pins.values_of(pins.cells_of(self.base).flat[as_indices(key)])
 
     def __setitem__(self, key: Any, value: Any) -> None:
         values, key = read(value), as_indices(key)
-        with Visit() as visit:
-            flat = visit.cells_of(self.base).flat
-            flat[key] = visit.cells_for(self.base, values, flat[key])
+        with Pins() as pins:
+            flat = pins.cells_of(self.base).flat
+            flat[key] = pins.cells_for(self.base, values, flat[key])
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NdArray:
         return np.asarray(self.copy(), dtype)
 
     def copy(self) -> "BigIntArray":

@@ -62,8 +62,8 @@ def race(timers: Sequence[Timer], seconds: float) -> Timing:
             rounds[-1][i] = max(timers[i](repeats[i]), _LEAST_SECONDS)
 
     logs = np.log(rounds)
-    pace = logs.mean(axis=1, keepdims=True) if len(timers) > 1 else np.zeros((len(logs), 1))
-    low, middle, high = np.quantile(logs - pace + np.quantile(pace, 0.1), [0.25, 0.5, 0.75], axis=0)
+    speed = logs.mean(axis=1, keepdims=True) if len(timers) > 1 else np.zeros((len(logs), 1))
+    low, middle, high = np.quantile(logs - speed + np.quantile(speed, 0.1), [0.25, 0.5, 0.75], axis=0)
     # For normal noise the quartiles are 1.35 sigma apart, and a median of N errs by 1.25 sigma / sqrt(N).
     return Timing(np.exp(middle), np.exp(low), np.exp(high), (high - low) / math.sqrt(len(rounds)))
 

@@ -14,7 +14,7 @@ _SIGMAS = 3
 
 def leads(seconds: Floats, errors: Floats) -> tuple[Floats, Floats]:
     """From a column for each of two methods: how far the second is ahead in each row, with the errors."""
-    # Dividing out the pace of a round makes the two errors opposite, so they add up.
+    # Dividing out the speed of a round makes the two errors opposite, so they add up.
     return np.log(seconds[:, 0] / seconds[:, 1]), np.hypot(errors.sum(axis=1), _BIAS)
 
 

@@ -12,7 +12,7 @@ from pandas.api.indexers import check_array_indexer
 from pandas.api.types import is_integer, is_list_like, pandas_dtype
 
 from .._core.cells import hashing
-from .._types import Array, Flags
+from .._types import Flags, NdArray
 from .._values.array import BigIntArray
 from .._values.convert.arrow import write_column
 from . import _elementwise, _keys, _reading, _reductions, _writing
@@ -115,10 +115,10 @@ class BigIntColumn(ExtensionArray):  # type: ignore[misc]
         result = _writing.to_extension(self._masked, dtype)
         return super().astype(dtype, copy) if result is None else result
 
-    def to_numpy(self, dtype: Any = None, copy: bool = False, na_value: Any = no_default) -> Array:
+    def to_numpy(self, dtype: Any = None, copy: bool = False, na_value: Any = no_default) -> NdArray:
         return _writing.to_ndarray(self._masked, np.dtype(object if dtype is None else dtype), na_value)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NdArray:
         if copy is False:
             raise ValueError("Unable to avoid copy while creating an ndarray from a bigint column")
         return self.to_numpy(dtype)
@@ -252,13 +252,13 @@ class BigIntColumn(ExtensionArray):  # type: ignore[misc]
     def _accumulate(self, name: str, *, skipna: bool = True, **options: Any) -> "BigIntColumn":
         return BigIntColumn(_reductions.accumulate(self._masked, name, skipna))
 
-    def _quantile(self, qs: Array, interpolation: str) -> Any:
+    def _quantile(self, qs: NdArray, interpolation: str) -> Any:
         return _wrapped(Groups.whole(self._masked).quantiles(qs, interpolation))
 
     def _groupby_op(self, **options: Any) -> Any:
         return _wrapped(_reductions.by_groups(self._masked, **options))
 
-    def _groupby_quantile(self, *, qs: Array, interpolation: str, ids: Array, ngroups: int, **bounds: Any) -> Any:
+    def _groupby_quantile(self, *, qs: NdArray, interpolation: str, ids: NdArray, ngroups: int, **bounds: Any) -> Any:
         """pandas has sorted the rows by group, with those that have none first, and left the ids as they were."""
         sizes = np.bincount(ids[ids >= 0], minlength=ngroups)
         groups = Groups(self._masked[len(self) - sizes.sum() :], np.arange(ngroups).repeat(sizes), ngroups)
@@ -266,11 +266,13 @@ class BigIntColumn(ExtensionArray):  # type: ignore[misc]
 
     # Order and equality
 
-    def argsort(self, *, ascending: bool = True, kind: Any = None, na_position: str = "last", **options: Any) -> Array:
+    def argsort(
+        self, *, ascending: bool = True, kind: Any = None, na_position: str = "last", **options: Any
+    ) -> NdArray:
         return _keys.argsort(self._masked, ascending, na_position)
 
-    def _values_for_argsort(self) -> Array:
-        ranks: Array = _keys.ranks_of(self._masked)[1].to_numpy(np.intp, na_value=0)
+    def _values_for_argsort(self) -> NdArray:
+        ranks: NdArray = _keys.ranks_of(self._masked)[1].to_numpy(np.intp, na_value=0)
         return ranks
 
     def _monotonic_check(self) -> tuple[bool, bool]:
@@ -285,7 +287,7 @@ class BigIntColumn(ExtensionArray):  # type: ignore[misc]
             raise ValueError("searchsorted requires array to be sorted, which is impossible with NAs present.")
         return np.searchsorted(self._masked.values, value, side, sorter)
 
-    def factorize(self, use_na_sentinel: bool = True) -> tuple[Array, "BigIntColumn"]:
+    def factorize(self, use_na_sentinel: bool = True) -> tuple[NdArray, "BigIntColumn"]:
         codes, distinct = _keys.factorize(self._masked, use_na_sentinel)
         return codes, BigIntColumn(distinct)
 

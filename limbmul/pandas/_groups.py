@@ -10,7 +10,7 @@ from .._core.cells import folds
 from .._core.cells.operations import OPERATIONS
 from .._core.cells.ordering import sort_order
 from .._core.cells.sums import sum_groups
-from .._types import Array, Flags
+from .._types import Flags, NdArray
 from ._masked import Masked, nullable
 
 
@@ -19,7 +19,7 @@ class Groups:
     """The rows of a column, each with the number of its group below `count`, or with -1 if it has none."""
 
     column: Masked
-    ids: Array
+    ids: NdArray
     count: int
 
     @classmethod
@@ -33,19 +33,19 @@ class Groups:
         return slice(None) if counted.all() else counted
 
     @cached_property
-    def sizes(self) -> Array:
+    def sizes(self) -> NdArray:
         return np.bincount(self.ids[self._members], minlength=self.count)
 
     @cached_property
-    def _starts(self) -> Array:
+    def _starts(self) -> NdArray:
         return np.asarray(self.sizes.cumsum() - self.sizes)
 
-    def _by_group(self, rows: Array) -> Array:
+    def _by_group(self, rows: NdArray) -> NdArray:
         """numpy's stable sort is a radix sort for narrow integers."""
         return rows[self.ids[rows].astype(np.min_scalar_type(self.count)).argsort(kind="stable")]
 
     @cached_property
-    def _rows(self) -> Array:
+    def _rows(self) -> NdArray:
         """The members, group after group."""
         return self._by_group(np.arange(len(self.ids))[self._members])
 
@@ -91,7 +91,7 @@ class Groups:
         np.minimum.at(ends, self.ids[self.column.missing], np.flatnonzero(self.column.missing))
         return Groups(self.column, np.where(np.arange(len(self.ids)) < ends[self.ids], self.ids, -1), self.count)
 
-    def quantiles(self, fractions: Array, interpolation: str, skipna: bool = True) -> Any:
+    def quantiles(self, fractions: NdArray, interpolation: str, skipna: bool = True) -> Any:
         """The quantiles of one group after another. They are floats if they may lie between two values."""
         rows = np.arange(len(self.ids))[self._members]
         ordered = self.column[self._by_group(rows[sort_order(self.column.values[rows])[0]])]
@@ -124,7 +124,7 @@ _ROUNDINGS = {"lower": np.floor, "higher": np.ceil, "nearest": np.rint}
 _WEIGHT_BITS = 62
 
 
-def _scattered(values: Any, places: Array, length: int) -> Masked:
+def _scattered(values: Any, places: NdArray, length: int) -> Masked:
     """The other places are missing."""
     positions = np.full(length, -1)
     positions[places] = np.arange(len(places))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._core.cells import hashing
 from .._core.cells.ordering import sort_order
-from .._types import Array, Flags
+from .._types import Flags, NdArray
 from .._values.convert.reading import read
 from .._values.numpy_api.ordering import ranked
 from . import _reading
@@ -30,7 +30,7 @@ def decoded(distinct: Masked, places: Any) -> Masked:
     return distinct.take_or_miss(places.to_numpy(np.intp, na_value=-1))
 
 
-def factorize(column: Masked, use_na_sentinel: bool) -> tuple[Array, Masked]:
+def factorize(column: Masked, use_na_sentinel: bool) -> tuple[NdArray, Masked]:
     distinct, codes = codes_of(column)
     if not column.missing.any():
         return codes.to_numpy(np.intp), distinct
@@ -38,7 +38,7 @@ def factorize(column: Masked, use_na_sentinel: bool) -> tuple[Array, Masked]:
     return renumbered, decoded(distinct, places)
 
 
-def argsort(column: Masked, ascending: bool, na_position: str) -> Array:
+def argsort(column: Masked, ascending: bool, na_position: str) -> NdArray:
     """Stable in both directions."""
     if na_position not in ("first", "last"):
         raise ValueError(f"invalid na_position: {na_position}")

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._types import Array, Flags
+from .._types import Flags, NdArray
 from .._values.convert.reading import read
 
 NULLABLE = (pd.arrays.BooleanArray, pd.arrays.IntegerArray, pd.arrays.FloatingArray)
@@ -51,7 +51,7 @@ class Masked:
     def present(self) -> Any:
         return self.values[~self.missing] if self.missing.any() else self.values
 
-    def take_or_miss(self, positions: Array) -> "Masked":
+    def take_or_miss(self, positions: NdArray) -> "Masked":
         """The position -1 gives a missing value."""
         gaps = positions == -1
         if gaps.all():
@@ -59,7 +59,7 @@ class Masked:
         return Masked.blanked(self.values[positions], self.missing[positions] | gaps)
 
 
-def nullable(data: Array, missing: Flags) -> Any:
+def nullable(data: NdArray, missing: Flags) -> Any:
     """An ndarray of bools, ints or floats as the array that pandas has for them, with a mask of its own."""
     kind = {"b": pd.arrays.BooleanArray, "f": pd.arrays.FloatingArray}.get(data.dtype.kind, pd.arrays.IntegerArray)
     return kind(data, missing.copy())

@@ -6,7 +6,7 @@ import pandas as pd
 from pandas.core.methods import selectn
 from pandas.core.reshape import merge
 
-from .._types import Array
+from .._types import NdArray
 from . import _keys
 from ._column import BigIntColumn
 from ._masked import Masked
@@ -22,7 +22,7 @@ class KeyNumbering:
     def __init__(self, size_hint: int, uses_mask: bool = False) -> None:
         self._seen = BigIntColumn(Masked.absent(0))
 
-    def factorize(self, keys: BigIntColumn, mask: None = None) -> Array:
+    def factorize(self, keys: BigIntColumn, mask: None = None) -> NdArray:
         known = len(self._seen)
         codes, self._seen = BigIntColumn._concat_same_type([self._seen, keys]).factorize()
         return codes[known:]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype, is_list_like
 
-from .._types import Array, Flags
+from .._types import Flags, NdArray
 from .._values.array import BigIntArray
 from .._values.convert import arrow
 from .._values.convert.reading import read
@@ -94,7 +94,7 @@ def _is_arrow(data: Any) -> bool:
     return pyarrow is not None and isinstance(data, pyarrow.Array | pyarrow.ChunkedArray)
 
 
-def _from_objects(items: Array, missing: Flags, text: bool) -> Masked:
+def _from_objects(items: NdArray, missing: Flags, text: bool) -> Masked:
     """It overwrites the items that are missing."""
     items[missing] = 0
     try:
@@ -112,12 +112,12 @@ def _int_if_whole(item: Any) -> Any:
     return int(item) if isinstance(item, Decimal) and item.is_finite() and item == item.to_integral_value() else item
 
 
-def _is_sure_integer(floats: Array) -> Any:
+def _is_sure_integer(floats: NdArray) -> Any:
     """A float so large that its neighbours are not whole numbers apart has probably been rounded."""
     return (np.floor(floats) == floats) & (abs(floats) < 2.0 ** min(np.finfo(floats.dtype).nmant + 1, 63))
 
 
-def _from_floats(floats: Array) -> Masked:
+def _from_floats(floats: NdArray) -> Masked:
     missing = np.isnan(floats)
     numbers = np.where(missing, 0, floats)
     sure = _is_sure_integer(numbers)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import Array
+from .._types import NdArray
 from . import _keys, _writing
 from ._groups import Groups
 from ._masked import Masked, nullable
@@ -44,7 +44,7 @@ def accumulate(column: Masked, name: str, skipna: bool) -> Masked:
     return Masked.complete(_SCANS[name].accumulate(column.values))
 
 
-def by_groups(column: Masked, *, how: str, ids: Array, ngroups: int, min_count: int, **options: Any) -> Any:
+def by_groups(column: Masked, *, how: str, ids: NdArray, ngroups: int, min_count: int, **options: Any) -> Any:
     groups, skipna = Groups(column, ids, ngroups), options.get("skipna", True)
 
     def of(stand_ins: Any, how: str = how) -> Any:

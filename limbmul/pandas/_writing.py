@@ -9,7 +9,7 @@ import pandas as pd
 from pandas.api.extensions import no_default
 
 from .._core.cells.text import to_texts
-from .._types import Array
+from .._types import NdArray
 from .._values.convert import arrow
 from .._values.convert.casting import bit_lengths
 from ._masked import NULLABLE, Masked, nullable
@@ -31,7 +31,7 @@ def spelled(value: Any) -> str:
     return str(to_texts(int(value)) if isinstance(value, int) else value)
 
 
-def to_ndarray(column: Masked, dtype: np.dtype[Any], na_value: Any = no_default) -> Array:
+def to_ndarray(column: Masked, dtype: np.dtype[Any], na_value: Any = no_default) -> NdArray:
     if na_value is no_default:
         na_value = np.nan if dtype.kind in "fc" else pd.NA
     if dtype.kind in "US":
@@ -39,7 +39,7 @@ def to_ndarray(column: Masked, dtype: np.dtype[Any], na_value: Any = no_default)
         if 0 < dtype.itemsize < texts.itemsize:
             raise TypeError(f"{dtype} would cut digits off")
         return texts.astype(dtype, copy=False)
-    result: Array = _to_objects(column.values) if dtype.kind == "O" else column.values.astype(dtype)
+    result: NdArray = _to_objects(column.values) if dtype.kind == "O" else column.values.astype(dtype)
     if column.missing.any():
         if na_value is pd.NA and dtype.kind != "O":
             raise ValueError(f"cannot convert NA to {dtype}; fill the missing values, or choose a nullable dtype")
@@ -47,8 +47,8 @@ def to_ndarray(column: Masked, dtype: np.dtype[Any], na_value: Any = no_default)
     return result
 
 
-def _to_objects(values: Any) -> Array:
-    objects: Array = values.astype(object)
+def _to_objects(values: Any) -> NdArray:
+    objects: NdArray = values.astype(object)
     digits = min(sys.get_int_max_str_digits() or math.inf, sys.int_info.default_max_str_digits)
     for i in np.flatnonzero(bit_lengths(values) > digits * math.log2(10) - 1):
         objects[i] = _PrintableInt(objects[i])

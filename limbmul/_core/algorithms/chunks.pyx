@@ -6,7 +6,7 @@ from limbmul._core.arch.limbs cimport add, copy
 from limbmul._core.runtime.job cimport interrupted
 from limbmul._core.runtime.recorder cimport ADDITIONS, count
 
-from limbmul._core.algorithms.bill import Bill, tally
+from limbmul._core.algorithms.counts import Counts, tally
 
 
 cdef enum:
@@ -45,7 +45,7 @@ cdef class Chunks(Algorithm):
     def __init__(self, size_t length):
         self.step = chunks_of(length)
 
-    def bill(self, m, n):
+    def counts(self, m, n):
         length = <object>self.step.parameter
         joins = (m - 1) // length
-        return Bill(tally((m // length, length, n), (1, m % length, n)), 2 * joins, 1.3 * n * joins)
+        return Counts(tally((m // length, length, n), (1, m % length, n)), 2 * joins, 1.3 * n * joins)

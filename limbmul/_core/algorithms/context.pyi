@@ -1,4 +1,4 @@
-from .bill import Bill
+from .counts import Counts
 
 class Algorithm:
-    def bill(self, m: int, n: int) -> Bill: ...
+    def counts(self, m: int, n: int) -> Counts: ...

@@ -9,6 +9,6 @@ cdef class Algorithm:
         self.step.name = self.name
         return 0
 
-    def bill(self, m, n):
-        """The Bill of one step on an m by n product that fits it."""
+    def counts(self, m, n):
+        """The Counts of one step on an m by n product that fits it."""
         raise NotImplementedError(f"{type(self).__name__} does not state its cost")

@@ -36,11 +36,11 @@ cdef inline bint differences(
 cdef inline int64_t add_outer_products(const Kernels *k, limb *r, size_t h, size_t top) noexcept nogil:
     """For r = v0 + vinf X^2 of 3h + top limbs, add (v0 + vinf) X. The carry into limb 3h is returned, not added.
 
-    r holds the quarters L0, H0, Linf, Hinf, and both middle ones need H0 + Linf. Sharing it leaves three additions.
+    r holds the quarters L0, H0, Linf, Hinf, and both middle ones need H0 + Linf. Reusing it leaves three additions.
     """
-    cdef limb shared = k.add(r + 2 * h, r + h, r + 2 * h, h)
-    cdef limb into_third = shared + k.add(r + h, r + 2 * h, r, h)
-    cdef limb into_fourth = shared + add(k, r + 2 * h, r + 2 * h, h, r + 3 * h, top)
+    cdef limb common = k.add(r + 2 * h, r + h, r + 2 * h, h)
+    cdef limb into_third = common + k.add(r + h, r + 2 * h, r, h)
+    cdef limb into_fourth = common + add(k, r + 2 * h, r + 2 * h, h, r + 3 * h, top)
     return into_fourth + increment(r + 2 * h, h, into_third)
 
 

@@ -15,7 +15,7 @@ from limbmul._core.arch.kernels cimport Kernels, check, limb
 from limbmul._core.arch.limbs cimport adjust
 from limbmul._core.runtime.recorder cimport ADDITIONS, count
 
-from limbmul._core.algorithms.bill import Bill, tally
+from limbmul._core.algorithms.counts import Counts, tally
 
 
 cdef void run(
@@ -46,6 +46,6 @@ cdef class Karatsuba(Algorithm):
         self.step.need = need_halves
         self.step.fit = fit_halves
 
-    def bill(self, m, n):
+    def counts(self, m, n):
         h = (m + 1) // 2
-        return Bill(tally((2, h, h), (1, m - h, n - h)), 7, 7 * h)
+        return Counts(tally((2, h, h), (1, m - h, n - h)), 7, 7 * h)

@@ -51,6 +51,6 @@ cdef class AdditiveKaratsuba(Algorithm):
         self.step.need = need_halves
         self.step.fit = fit_halves
 
-    def bill(self, m, n):
+    def counts(self, m, n):
         """Its additions for the carries about make up for the comparisons that it saves."""
-        return Karatsuba().bill(m, n)
+        return Karatsuba().counts(m, n)

@@ -107,10 +107,10 @@ cdef class AccumulatingKaratsuba(Algorithm):
         self.step.fit = fit_halves
         self.step.parameter = max(threshold, <size_t>2)
 
-    def bill(self, m, n):
+    def counts(self, m, n):
         """That of `karatsuba`, which adds 2h limbs more than `run` does.
 
         `accumulate` makes nine additions of half its length where `run` makes five. So accumulating the middle
         product costs 4 (h / 2) limbs more than storing it would, which are the same 2h.
         """
-        return Karatsuba().bill(m, n)
+        return Karatsuba().counts(m, n)

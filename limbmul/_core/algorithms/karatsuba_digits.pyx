@@ -6,7 +6,7 @@ from limbmul._core.algorithms.context cimport Algorithm, Context, Step
 from limbmul._core.arch.kernels cimport DigitKernel, limb
 from limbmul._core.runtime.backend cimport kernels
 
-from limbmul._core.algorithms.bill import Bill
+from limbmul._core.algorithms.counts import Counts
 
 
 cdef enum:
@@ -47,6 +47,6 @@ cdef class DigitKaratsuba(Algorithm):
         self.step.fit = fit
         self.step.data = kernels.karatsuba
 
-    def bill(self, m, n):
+    def counts(self, m, n):
         cdef double levels = log2(2.0 * n / (<const DigitKernel *>self.step.data).least_limbs[0])
-        return Bill({}, schoolbook=(m, n), factor=pow(COST_AFTER_A_LEVEL, levels))
+        return Counts({}, schoolbook=(m, n), factor=pow(COST_AFTER_A_LEVEL, levels))

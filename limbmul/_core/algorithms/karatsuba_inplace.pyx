@@ -174,6 +174,6 @@ cdef class InPlaceKaratsuba(Algorithm):
         self.step.fit = fit
         self.step.parameter = max(threshold, <size_t>2) - 1
 
-    def bill(self, m, n):
+    def counts(self, m, n):
         """An estimate, from the steps with scratch that leave the same sub-products."""
-        return (Karatsuba() if n > (m + 1) // 2 else Chunks(n)).bill(m, n)
+        return (Karatsuba() if n > (m + 1) // 2 else Chunks(n)).counts(m, n)

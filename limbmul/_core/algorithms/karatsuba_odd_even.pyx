@@ -14,7 +14,7 @@ from limbmul._core.arch.limbs cimport add, add_clipped, ceil_div, clear, copy, c
 from limbmul._core.runtime.job cimport cancelled_at
 from limbmul._core.runtime.recorder cimport ADDITIONS, count
 
-from limbmul._core.algorithms.bill import Bill
+from limbmul._core.algorithms.counts import Counts
 
 
 cdef enum:
@@ -187,10 +187,10 @@ cdef class OddEvenKaratsuba(Algorithm):
         self.padded = padded
         self.step.data = &self.padded
 
-    def bill(self, m, n):
+    def counts(self, m, n):
         width = <object>(self.step.parameter or ceil_div(n, BLOCKS))
         p, q = -(-m // width), -(-n // width)
         leaves, terms = count_blocks(p, q, self.padded)
         # Every term is moved in and out, and about every other leaf has a carry limb to multiply by.
         passes, added = 3 * (terms + p + q), width * (4.5 * terms + 3 * (p + q))
-        return Bill({(width, width): leaves}, passes, added, 0.5 * width * leaves)
+        return Counts({(width, width): leaves}, passes, added, 0.5 * width * leaves)

@@ -10,7 +10,7 @@ from limbmul._core.arch.kernels cimport Kernels, check, limb
 from limbmul._core.arch.limbs cimport add, add_clipped, clear, copy, distance, negate
 from limbmul._core.runtime.recorder cimport ADDITIONS, count
 
-from limbmul._core.algorithms.bill import Bill, tally
+from limbmul._core.algorithms.counts import Counts, tally
 
 
 cdef void run(
@@ -61,7 +61,7 @@ cdef class PaddedKaratsuba(Algorithm):
         self.step.need = scratch_need
         self.step.parameter = pad
 
-    def bill(self, m, n):
+    def counts(self, m, n):
         h = (m + 1) // 2
         low = h - self.step.parameter
-        return Bill(tally((1, h, h), (1, h, low), (1, m - h, n - low)), 9, 9.5 * h)
+        return Counts(tally((1, h, h), (1, h, low), (1, m - h, n - low)), 9, 9.5 * h)

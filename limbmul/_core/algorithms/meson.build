@@ -1,5 +1,5 @@
 package = 'limbmul/_core/algorithms'
-py.install_sources('__init__.py', 'bill.py', subdir: package)
+py.install_sources('__init__.py', 'counts.py', subdir: package)
 
 foreach module : [
   'chunks', 'context', 'dispatch', 'karatsuba', 'karatsuba_additive', 'karatsuba_addmul', 'karatsuba_digits',

@@ -1,6 +1,7 @@
 # The number-theoretic transform in parts, for callers that use an operand many times or want a wrapped product.
 #
-# A spectrum is an operand after the forward transform. Those that multiply each other share one frame.
+# A spectrum is an operand after the forward transform. Spectra multiply each other only within one domain,
+# which fixes the length of the transform and the size of its digits.
 from limbmul._core.algorithms.context cimport Context, Step
 from limbmul._core.arch.kernels cimport Matrix, Transform, limb
 
@@ -16,7 +17,7 @@ cdef struct Layout:
     size_t lent_rows  # of b's residues, which lie where the product will go
     size_t work_limbs  # for each thread, just after the last residues
 
-cdef struct Frame:
+cdef struct Domain:
     const Transform *transform
     Layout layout
     size_t spectrum_limbs  # a multiple of 8
@@ -25,26 +26,28 @@ cdef struct Frame:
 cdef bint is_transform(const Step *step) noexcept nogil
 
 # For sums of `terms` products of up to m by n limbs. A sum of several has m + n + 1 limbs.
-cdef Frame whole_frame(const Step *step, const Context *context, size_t m, size_t n, size_t terms) noexcept nogil
+cdef Domain whole_domain(const Step *step, const Context *context, size_t m, size_t n, size_t terms) noexcept nogil
 
 # For products modulo B^period - 1 in which one operand has at most `shorter` limbs, and neither more than `period`.
 # `period_within` gives the longest period up to limbs >= SHORTEST_PERIOD. Twice a period is one too.
 cdef size_t period_within(const Step *step, size_t shorter, size_t limbs) noexcept nogil
-cdef Frame wrapped_frame(const Step *step, const Context *context, size_t shorter, size_t period) noexcept nogil
+cdef Domain wrapped_domain(const Step *step, const Context *context, size_t shorter, size_t period) noexcept nogil
 
 # The limbs of `room` for each routine below. It is aligned to 64 bytes, and no operand is empty.
-cdef size_t frame_need(const Context *context, const Frame *frame) noexcept nogil
+cdef size_t domain_need(const Context *context, const Domain *domain) noexcept nogil
 
 # Leaves the spectrum of x at the start of the room.
-cdef void find_spectrum(const Context *context, const Frame *frame, const limb *x, size_t n, limb *room) noexcept nogil
-
-# r[0, length) = a b modulo B^length - 1, where 0 may come out as that modulus. `length` is the frame's period, or in a
-# whole frame the length of the product.
-cdef void multiply_by_spectrum(
-    const Context *context, const Frame *frame, limb *r, size_t length, const limb *a, size_t m, limb *b, limb *room
+cdef void find_spectrum(
+    const Context *context, const Domain *domain, const limb *x, size_t n, limb *room
 ) noexcept nogil
 
-# r[0, length) = b[0] b[1] + b[2] b[3], of four spectra in a whole frame.
+# r[0, length) = a b modulo B^length - 1, where 0 may come out as that modulus. `length` is the domain's period, or in a
+# whole domain the length of the product.
+cdef void multiply_by_spectrum(
+    const Context *context, const Domain *domain, limb *r, size_t length, const limb *a, size_t m, limb *b, limb *room
+) noexcept nogil
+
+# r[0, length) = b[0] b[1] + b[2] b[3], of four spectra in a whole domain.
 cdef void sum_products(
-    const Context *context, const Frame *frame, limb *r, size_t length, limb **b, limb *room
+    const Context *context, const Domain *domain, limb *r, size_t length, limb **b, limb *room
 ) noexcept nogil

@@ -12,7 +12,7 @@ from limbmul._core.runtime.float_mode cimport FloatMode, enter_default_mode, res
 from limbmul._core.runtime.job cimport interrupted, spread
 from limbmul._core.runtime.recorder cimport WORD_PRODUCTS, count
 
-from limbmul._core.algorithms.bill import Bill
+from limbmul._core.algorithms.counts import Counts
 
 include "ntt_layout.pxi"
 include "ntt_convolution.pxi"
@@ -176,11 +176,11 @@ def exact_digits(unsigned bits):
     return most_digits(bits)
 
 
-def transform_bill(m, n):
+def transform_counts(m, n):
     """Three transforms of the whole product, or two for each chunk of about seven times n."""
     whole = 3 * (m + n) * (log2(m + n) + 3)
     chunked = (2.2 * 8 / 7 * m + 8 * n) * (log2(8 * n) + 3)
-    return Bill({}, transformed_limbs=min(whole, chunked), calls=30)
+    return Counts({}, transformed_limbs=min(whole, chunked), calls=30)
 
 
 cdef class NumberTheoreticTransform(Algorithm):
@@ -210,5 +210,5 @@ cdef class NumberTheoreticTransform(Algorithm):
         cdef Layout layout = choose_layout(&self.step, threaded, m - peeled(&self.step, m, n, False), n, m < 2 * n)
         return bits, layout.chunk, in_strips(&layout)
 
-    def bill(self, m, n):
-        return transform_bill(m, n)
+    def counts(self, m, n):
+        return transform_counts(m, n)

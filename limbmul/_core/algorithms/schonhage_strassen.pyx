@@ -19,7 +19,7 @@ from limbmul._core.arch.limbs cimport (
 from limbmul._core.runtime.job cimport interrupted
 from limbmul._core.runtime.recorder cimport TRANSFORMS, count
 
-from limbmul._core.algorithms.ntt import transform_bill
+from limbmul._core.algorithms.ntt import transform_counts
 
 
 cdef enum:
@@ -222,6 +222,6 @@ cdef class SchonhageStrassen(Algorithm):
         self.step.fit = fit
         self.step.parameter = order
 
-    def bill(self, m, n):
+    def counts(self, m, n):
         """It grows as the number-theoretic transform does, sub-products included."""
-        return transform_bill(m, n)._replace(factor=4)
+        return transform_counts(m, n)._replace(factor=4)

@@ -6,7 +6,7 @@ from limbmul._core.arch.limbs cimport add, clear
 from limbmul._core.runtime.job cimport interrupted
 from limbmul._core.runtime.recorder cimport WORD_PRODUCTS, count
 
-from limbmul._core.algorithms.bill import Bill
+from limbmul._core.algorithms.counts import Counts
 
 
 cdef enum:
@@ -110,5 +110,5 @@ cdef class Schoolbook(Algorithm):
         self.label("schoolbook")
         self.step.run = run
 
-    def bill(self, m, n):
-        return Bill({}, schoolbook=(m, n))
+    def counts(self, m, n):
+        return Counts({}, schoolbook=(m, n))

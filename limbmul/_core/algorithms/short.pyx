@@ -32,7 +32,7 @@ cdef enum:
     LEAST_SKIPPED_PERCENT = 25  # and a smaller one does not repay the truncated base case
     LEAST_CUT_SQUARE = 32  # The base case knows no squares, so a shorter one is made whole.
 
-cdef struct Cut:
+cdef struct Partition:
     bint base_case
     size_t s, t  # With neither, the whole product is made.
 
@@ -42,22 +42,22 @@ cdef inline bint is_transform(const Context *context, size_t m, size_t n, bint s
     return choose(context, m, n, square).step.run_shared != NULL
 
 
-cdef Cut choose_cut(const Context *context, size_t width, size_t m, size_t n, bint square) noexcept nogil:
+cdef Partition choose_cut(const Context *context, size_t width, size_t m, size_t n, bint square) noexcept nogil:
     """For n <= m <= width <= m + n."""
     cdef size_t excess = m + n - width, s = excess * CUT_PERCENT // 100
     if not excess:
-        return Cut(False, 0, 0)
+        return Partition(False, 0, 0)
     if m <= SMALL_LIMBS:
-        return Cut(True, 0, 0)
+        return Partition(True, 0, 0)
     if is_schoolbook(choose(context, n - s, n - s, square).step):
         if m <= BASECASE_LIMBS and not square:
-            return Cut(100 * excess >= LEAST_SKIPPED_PERCENT * n, 0, 0)
+            return Partition(100 * excess >= LEAST_SKIPPED_PERCENT * n, 0, 0)
         s = 0 if square and n < LEAST_CUT_SQUARE else excess // 2
     elif is_transform(context, m, n, square) or is_transform(context, n, n, square):
-        return Cut(False, 0, 0)
+        return Partition(False, 0, 0)
     if m >= 2 * n:  # Only the last chunk of a reaches the corner.
-        return Cut(False, n, 0)
-    return Cut(False, s, s) if 100 * excess >= LEAST_CUT_PERCENT * n else Cut(False, 0, 0)
+        return Partition(False, n, 0)
+    return Partition(False, s, s) if 100 * excess >= LEAST_CUT_PERCENT * n else Partition(False, 0, 0)
 
 
 cdef inline const limb *wanted_end(End end, const limb *x, size_t length, size_t limbs) noexcept nogil:
@@ -115,7 +115,7 @@ cdef void multiply_short(
     b = wanted_end(end, b, n, min(n, width))
     m, n = min(m, width), min(n, width)
 
-    cdef Cut cut = choose_cut(context, width, m, n, b == NULL)
+    cdef Partition cut = choose_cut(context, width, m, n, b == NULL)
     if cut.base_case:
         base_case(k, end, r, width, a, m, b, n)
         return
@@ -137,7 +137,7 @@ cdef void multiply_short(
 
 cdef size_t short_need(const Context *context, size_t width, size_t m, size_t n, bint square) noexcept nogil:
     m, n = min(max(m, n), width), min(m, n, width)
-    cdef Cut cut = choose_cut(context, width, m, n, square)
+    cdef Partition cut = choose_cut(context, width, m, n, square)
     if cut.base_case:
         return 0
     cdef size_t p = m - cut.s, q = n - cut.t

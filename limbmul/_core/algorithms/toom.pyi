@@ -1,8 +1,8 @@
 from ..._toom.scheme import ToomScheme
-from .bill import Bill
 from .context import Algorithm
+from .counts import Counts
 
 class Toom(Algorithm):
     def __init__(self, source: ToomScheme, general_name: str) -> None: ...
 
-def scheme_bill(scheme: ToomScheme, m: int, n: int) -> Bill: ...
+def scheme_counts(scheme: ToomScheme, m: int, n: int) -> Counts: ...

@@ -18,7 +18,7 @@ from limbmul._core.runtime.recorder cimport (
     ADDITIONS, DIVISIONS, MULTIPLY_ADDS, SCALINGS, SHIFTS, SHIFT_ADDS, count, remark
 )
 
-from limbmul._core.algorithms.bill import Bill, tally
+from limbmul._core.algorithms.counts import Counts, tally
 
 
 cdef enum Op:
@@ -347,7 +347,7 @@ cdef int load(Program *program, source) except -1:
     return 0
 
 
-def scheme_bill(scheme, m, n):
+def scheme_counts(scheme, m, n):
     """For a ToomScheme that has the points 0 and infinity; for others it is an estimate."""
     p, q = max(scheme.split), min(scheme.split)
     k = max(-(-m // p), -(-n // q))
@@ -358,7 +358,7 @@ def scheme_bill(scheme, m, n):
         passes += phase.additions + phase.shifts + len(phase.divisions)
         added += length * (phase.additions - phase.multiply_adds + 0.3 * phase.shift_adds + 0.6 * phase.shifts)
         scaled += length * (phase.multiply_adds + phase.scalings + 2 * len(phase.divisions))
-    return Bill(products, passes, added, scaled)
+    return Counts(products, passes, added, scaled)
 
 
 cdef class Toom(Algorithm):
@@ -391,8 +391,8 @@ cdef class Toom(Algorithm):
         self.step.fit = fit
         self.step.data = &self.scheme
 
-    def bill(self, m, n):
-        return scheme_bill(self.source, m, n)
+    def counts(self, m, n):
+        return scheme_counts(self.source, m, n)
 
     def __dealloc__(self):
         for case in range(<int>CASES):

@@ -22,7 +22,7 @@ from limbmul._core.runtime.recorder cimport (
     ADDITIONS, DIVISIONS, MULTIPLY_ADDS, SHIFTS, SHIFT_ADDS, WORD_PRODUCTS, count, record_entry, record_exit
 )
 
-from limbmul._core.algorithms.bill import Bill
+from limbmul._core.algorithms.counts import Counts
 
 
 cdef enum:
@@ -37,7 +37,7 @@ cdef limb WEIGHTS[POINTS][3]
 WEIGHTS[:] = [[1, 0, 0], [1, 2, 4], [4, 2, 1], [1, 1, 1], [0, 0, 1]]
 
 
-cdef struct Polynomial:
+cdef struct TermPolynomial:
     limb *limbs
     size_t terms
 
@@ -50,7 +50,7 @@ cdef inline void store(limb *x, double_limb value) noexcept nogil:
     x[0], x[1] = <limb>value, <limb>(value >> 64)
 
 
-cdef void base_case(const Context *context, limb *c, Polynomial a, Polynomial b) noexcept nogil:
+cdef void base_case(const Context *context, limb *c, TermPolynomial a, TermPolynomial b) noexcept nogil:
     """Column by column. As in the book, the products with carries do not count as word products."""
     cdef double_limb low, middle, high, product
     cdef const limb *u
@@ -73,7 +73,7 @@ cdef void base_case(const Context *context, limb *c, Polynomial a, Polynomial b)
         store(c + WIDE * column + 2, high + (middle >> 64))
 
 
-cdef Polynomial evaluate(limb *room, Polynomial p, size_t point) noexcept nogil:
+cdef TermPolynomial evaluate(limb *room, TermPolynomial p, size_t point) noexcept nogil:
     cdef size_t terms = p.terms // 3 if point == POINTS - 1 else ceil_div(p.terms, 3), i, piece
     cdef double_limb total
     for i in range(terms):
@@ -81,7 +81,7 @@ cdef Polynomial evaluate(limb *room, Polynomial p, size_t point) noexcept nogil:
         for piece in range(min(<size_t>3, p.terms - 3 * i)):
             total += WEIGHTS[point][piece] * load(p.limbs + NARROW * (3 * i + piece))
         store(room + NARROW * i, total)
-    return Polynomial(room, terms)
+    return TermPolynomial(room, terms)
 
 
 cdef void interpolate(const Kernels *k, limb *w0, size_t n) noexcept nogil:
@@ -107,12 +107,12 @@ cdef void interpolate(const Kernels *k, limb *w0, size_t n) noexcept nogil:
 
 
 cdef void cut_in_three(
-    const Step *step, const Context *context, limb *c, Polynomial a, Polynomial b, limb *scratch
+    const Step *step, const Context *context, limb *c, TermPolynomial a, TermPolynomial b, limb *scratch
 ) noexcept nogil:
     cdef const Kernels *k = context.kernels
     cdef size_t terms = ceil_div(a.terms, 3) + ceil_div(b.terms, 3), n = WIDE * terms, i
     cdef limb *factors = scratch + POINTS * n
-    cdef Polynomial u, v
+    cdef TermPolynomial u, v
     check(a.terms >= b.terms >= 3)
     for i in range(<size_t>POINTS):
         if cancelled_at(context.job, terms):
@@ -139,7 +139,7 @@ cdef void cut_in_three(
 
 
 cdef void multiply_polynomials(
-    const Step *step, const Context *context, limb *c, Polynomial a, Polynomial b, limb *scratch
+    const Step *step, const Context *context, limb *c, TermPolynomial a, TermPolynomial b, limb *scratch
 ) noexcept nogil:
     cdef bint leaf = b.terms < step.parameter
     if context.job.recorder:
@@ -152,18 +152,18 @@ cdef void multiply_polynomials(
         record_exit(context.job)
 
 
-cdef Polynomial spread_out(limb *room, const limb *x, size_t n) noexcept nogil:
+cdef TermPolynomial spread_out(limb *room, const limb *x, size_t n) noexcept nogil:
     cdef size_t i
     for i in range(n):
         store(room + NARROW * i, x[i])
-    return Polynomial(room, n)
+    return TermPolynomial(room, n)
 
 
 cdef void run(
     const Step *step, const Context *context,
     limb *r, const limb *a, size_t m, const limb *b, size_t n, limb *scratch,
 ) noexcept nogil:
-    cdef Polynomial p = spread_out(scratch, a, m), q = spread_out(scratch + NARROW * m, b if b else a, n)
+    cdef TermPolynomial p = spread_out(scratch, a, m), q = spread_out(scratch + NARROW * m, b if b else a, n)
     cdef limb *c = scratch + NARROW * (m + n)
     cdef double_limb carry = 0  # A term is below n B^2, so this stays below (n + 1) B.
     cdef size_t i
@@ -201,7 +201,7 @@ cdef class OddEvenToom3(Algorithm):
         self.step.fit = fit
         self.step.parameter = max(threshold, <size_t>3)
 
-    def bill(self, m, n):
+    def counts(self, m, n):
         """For all its levels. The base case is scalar, with four multiplications for each pair of terms."""
         products, passes, limbs = 1, 0, 0
         while products == 1 or n >= self.step.parameter:
@@ -209,4 +209,4 @@ cdef class OddEvenToom3(Algorithm):
             passes += 25 * products
             limbs += WIDE * (m + n) * products
             products *= POINTS
-        return Bill({}, passes, 14 * limbs, 12 * limbs + 4 * products * m * n, calls=products)
+        return Counts({}, passes, 14 * limbs, 12 * limbs + 4 * products * m * n, calls=products)

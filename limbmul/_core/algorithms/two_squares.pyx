@@ -53,6 +53,6 @@ cdef class TwoSquares(Algorithm):
         self.step.need = scratch_need
         self.step.fit = fit
 
-    def bill(self, m, n):
+    def counts(self, m, n):
         """A square costs about three quarters of a product."""
-        return Karatsuba().bill(m, m)._replace(factor=1.5)
+        return Karatsuba().counts(m, m)._replace(factor=1.5)

@@ -13,7 +13,7 @@ typedef struct {
 
 enum { MAX_THRESHOLDS = 8 };
 
-/* Nanoseconds for each kind of work in algorithms/bill.py. Only their ratios decide a plan. */
+/* Nanoseconds for each kind of work in algorithms/counts.py. Only their ratios decide a plan. */
 typedef struct {
     double word_product, edge, call, linear_call, added_limb, scaled_limb, transform;
 } Prices;

@@ -31,7 +31,7 @@ enum {
 typedef struct {
     size_t total, widest;
     int any_negative;
-} Census;
+} LengthStats;
 
 typedef enum {
     CELLS_ADD,
@@ -48,7 +48,7 @@ enum { CELLS_LESS = 1, CELLS_EQUAL = 2, CELLS_GREATER = 4 };
 /* The limbs of results go to `*free`, which moves past them. A kernel that returns a count may stop short, within
  * LANE_ROWS elements of one that it cannot do. */
 struct CellKernels {
-    Census (*census)(const cell *cells, size_t count); /* A long value counts as CELL_LONG limbs. */
+    LengthStats (*length_stats)(const cell *cells, size_t count); /* A long value counts as CELL_LONG limbs. */
     size_t (*combine)(Combination how, cell *r, const cell *x, const cell *y, size_t count, limb **free);
     /* r[i] = r[i - 1] + terms[i], for terms of up to `widest` <= CELL_LANE_LIMBS limbs, and sums from r[-1] on that
      * fit one limb more in two's complement. */

@@ -19,7 +19,7 @@ cdef extern from "cells.h" nogil:
         OVERRUN "CELL_OVERRUN"
         CELLS_LESS, CELLS_EQUAL, CELLS_GREATER
 
-    ctypedef struct Census:
+    ctypedef struct LengthStats:
         size_t total, widest
         bint any_negative
 
@@ -27,7 +27,7 @@ cdef extern from "cells.h" nogil:
         CELLS_ADD, CELLS_SUBTRACT, CELLS_AND, CELLS_OR, CELLS_XOR, CELLS_SHIFT_DOWN, CELLS_REDUCE
 
     struct CellKernels:
-        Census (*census)(const cell *, size_t) noexcept nogil
+        LengthStats (*length_stats)(const cell *, size_t) noexcept nogil
         size_t (*combine)(Combination, cell *, const cell *, const cell *, size_t, limb **) noexcept nogil
         void (*accumulate)(cell *, const cell *, size_t, size_t, limb **) noexcept nogil
         size_t (*compare)(char *, const cell *, const cell *, size_t, int) noexcept nogil

@@ -5,8 +5,8 @@ from limbmul._core.arch.kernels cimport Kernels
 cdef enum:
     RECURSIVE_QUOTIENT = 4  # the shortest quotient for which a product beats that many passes over the divisor
     # How many times over the quotients must fill a reciprocal to repay one as long as the divisor, or longer.
-    WHOLE_BLOCK_SHARES = 3
-    LONG_BLOCK_SHARES = 8
+    WHOLE_BLOCK_USES = 3
+    LONG_BLOCK_USES = 8
     NEWTON_STEP = 32  # the shortest reciprocal that does not come from a division; at least 4
     SPELLED_PIECE = 24  # the longest number that is spelled by quadratic means
     GUARDED_ROOT = 32  # the shortest operand for which a limb more of root is cheaper than the last remainder

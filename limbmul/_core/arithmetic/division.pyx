@@ -14,7 +14,7 @@ from limbmul._core.arch.kernels cimport (
     LANE_LIMBS, LANE_ROWS, Divisions, Kernels, Tiling, double_limb, lane_form_bits, leading_zeros, row_at
 )
 from limbmul._core.arch.limbs cimport add, ceil_div, clear, compare, copy, decrement, increment, trimmed
-from limbmul._core.arithmetic.crossovers cimport LONG_BLOCK_SHARES, NEWTON_STEP, RECURSIVE_QUOTIENT, WHOLE_BLOCK_SHARES
+from limbmul._core.arithmetic.crossovers cimport LONG_BLOCK_USES, NEWTON_STEP, RECURSIVE_QUOTIENT, WHOLE_BLOCK_USES
 from limbmul._core.arithmetic.factors cimport (
     factor_of, keep_factor, keep_subtrahend, multiply_by_factor, one_row, subtract_multiples, subtract_product,
     subtrahend_of, suits,
@@ -54,11 +54,11 @@ cdef inline size_t block_for(const Kernels *k, size_t n, size_t length, size_t u
     cdef size_t size = min(n, length), own = k.crossovers.own_reciprocal
     if size < shortest_shared(k, uses):
         return 0
-    cdef double shares = <double>uses * length / size
+    cdef double fillings = <double>uses * length / size
     # A long block saves on transforms, and a short one on the reciprocal and on quadratic products.
-    if size >= own and shares >= <double>LONG_BLOCK_SHARES:
+    if size >= own and fillings >= <double>LONG_BLOCK_USES:
         return next_block(length, n + n // 2)
-    if shares >= <double>WHOLE_BLOCK_SHARES:
+    if fillings >= <double>WHOLE_BLOCK_USES:
         return next_block(length, n + 1)
     return next_block(length, n // 2 + 1) if size >= own else 0
 

@@ -4,13 +4,13 @@
 # What `keep_factor` and `keep_subtrahend` take from the workspace stays until the caller gives it back. If they cannot
 # have it, they keep nothing. The products are right for operands of any length m, and fast for those as long as the
 # m that was given to them, or a little shorter.
-from limbmul._core.algorithms.ntt cimport Frame
+from limbmul._core.algorithms.ntt cimport Domain
 from limbmul._core.arch.kernels cimport Rows, limb
 from limbmul._core.arithmetic.workspace cimport Workspace
 
 
 cdef struct Spectrum:
-    Frame frame
+    Domain domain
     size_t longest  # of the operands that it can multiply
     limb *residues
 

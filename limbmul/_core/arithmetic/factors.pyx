@@ -15,8 +15,8 @@ B^P - 1 only if a b = 0 < u. Then x is a positive multiple of it, and y <= x sti
 from limbmul._core.algorithms.context cimport Step
 from limbmul._core.algorithms.dispatch cimport Choice, choose
 from limbmul._core.algorithms.ntt cimport (
-    SHORTEST_PERIOD, find_spectrum, frame_need, is_transform, multiply_by_spectrum, period_within, sum_products,
-    whole_frame, wrapped_frame,
+    SHORTEST_PERIOD, find_spectrum, is_transform, multiply_by_spectrum, period_within, domain_need, sum_products,
+    whole_domain, wrapped_domain,
 )
 from limbmul._core.algorithms.short cimport LOW
 from limbmul._core.arch.kernels cimport NTT_FACTORS, Kernels, Products, check, row_at
@@ -41,29 +41,29 @@ cdef inline const Step *transform_for(const Workspace *w, size_t m, size_t n) no
     return choice.step if choice.piece == m and is_transform(choice.step) else NULL
 
 
-cdef const Spectrum *new_spectrum(Workspace *w, Frame frame, size_t longest, const limb *b, size_t n) noexcept nogil:
+cdef const Spectrum *new_spectrum(Workspace *w, Domain domain, size_t longest, const limb *b, size_t n) noexcept nogil:
     cdef Spectrum *spectrum = <Spectrum *>take(w, ceil_div(sizeof(Spectrum), sizeof(limb)))
-    cdef limb *room = take(w, frame_need(w.context, &frame)) if spectrum else NULL
+    cdef limb *room = take(w, domain_need(w.context, &domain)) if spectrum else NULL
     if not room:
         return NULL
-    spectrum.frame, spectrum.longest, spectrum.residues = frame, longest, room
-    find_spectrum(w.context, &frame, b, n, room)
+    spectrum.domain, spectrum.longest, spectrum.residues = domain, longest, room
+    find_spectrum(w.context, &domain, b, n, room)
     return spectrum
 
 
 cdef void multiply_kept(
     Workspace *w, limb *r, size_t length, const limb *a, size_t m, const Spectrum *b
 ) noexcept nogil:
-    cdef limb *room = NULL if interrupted(w.job) else take(w, frame_need(w.context, &b.frame))
+    cdef limb *room = NULL if interrupted(w.job) else take(w, domain_need(w.context, &b.domain))
     if room:
-        multiply_by_spectrum(w.context, &b.frame, r, length, a, m, b.residues, room)
+        multiply_by_spectrum(w.context, &b.domain, r, length, a, m, b.residues, room)
         give_back(w, room)
 
 
 cdef void keep_factor(Workspace *w, Factor *b, size_t m, size_t uses) noexcept nogil:
     cdef const Step *step = transform_for(w, m, b.n) if uses > 1 else NULL
     if step:
-        b.spectrum = new_spectrum(w, whole_frame(step, w.context, m, b.n, 1), m, b.limbs, b.n)
+        b.spectrum = new_spectrum(w, whole_domain(step, w.context, m, b.n, 1), m, b.limbs, b.n)
 
 
 cdef void multiply_by_factor(Workspace *w, Rows r, Rows a, size_t m, const Factor *b, size_t count) noexcept nogil:
@@ -127,8 +127,8 @@ cdef void keep_subtrahend(Workspace *w, Subtrahend *b, size_t m, size_t uses) no
     cdef limb *folded = take(w, min(n, period))
     if not folded:
         return
-    cdef Frame frame = wrapped_frame(step, w.context, min(m, n), period)
-    b.factor.spectrum = new_spectrum(w, frame, m, folded, fold(w.kernels, folded, period, b.factor.limbs, n))
+    cdef Domain domain = wrapped_domain(step, w.context, min(m, n), period)
+    b.factor.spectrum = new_spectrum(w, domain, m, folded, fold(w.kernels, folded, period, b.factor.limbs, n))
     b.period, b.low.n = period if b.factor.spectrum else 0, min(n, k)
     keep_factor(w, &b.low, min(m, k), uses)
 
@@ -223,20 +223,20 @@ cdef void multiply_matrices(
     if not step:
         multiply_by_entries(w, r, a, m, rows, v, n)
         return
-    cdef Frame frame = whole_frame(step, w.context, m, n, 2)
-    cdef size_t each = frame.spectrum_limbs, row, column, i
-    cdef limb *spectra = take(w, 6 * each + frame_need(w.context, &frame))
+    cdef Domain domain = whole_domain(step, w.context, m, n, 2)
+    cdef size_t each = domain.spectrum_limbs, row, column, i
+    cdef limb *spectra = take(w, 6 * each + domain_need(w.context, &domain))
     cdef limb *factors[NTT_FACTORS]
     if not spectra:
         return
     for i in range(4):
-        find_spectrum(w.context, &frame, v[i], n, spectra + i * each)
+        find_spectrum(w.context, &domain, v[i], n, spectra + i * each)
     for row in range(rows):
         for i in range(2):
             factors[2 * i] = spectra + (4 + i) * each
-            find_spectrum(w.context, &frame, a[2 * row + i], m, factors[2 * i])
+            find_spectrum(w.context, &domain, a[2 * row + i], m, factors[2 * i])
         for column in range(2):
             factors[1], factors[3] = spectra + column * each, spectra + (2 + column) * each
-            sum_products(w.context, &frame, r, m + n + 1, factors, spectra + 6 * each)
+            sum_products(w.context, &domain, r, m + n + 1, factors, spectra + 6 * each)
             r += m + n + 1
     give_back(w, spectra)

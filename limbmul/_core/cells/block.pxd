@@ -1,5 +1,5 @@
 # What an elementwise operation is to the driver.
-from limbmul._core.arch.cells cimport Census, cell
+from limbmul._core.arch.cells cimport LengthStats, cell
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.arithmetic.workspace cimport Workspace
 
@@ -26,19 +26,19 @@ cdef struct Block:
     cell *r  # or bools or doubles
     cell *second_r
     size_t count
-    Census x_census, y_census
+    LengthStats x_stats, y_stats
     limb *free  # for the limbs of the results
     Workspace *w
     int variant
     Fault fault
     size_t faulty  # the first element that has one
 
-cdef struct Recipe:
+cdef struct Routine:
     # The limbs that the results of one element may need, from its first and its last operand. It must cover every
     # route through the kernels. It is null if the operation makes no limbs.
     double (*bound)(cell x, cell z) noexcept nogil
     # Nanoseconds for each limb of the operands and results, within a small factor.
-    double (*pace)(const Block *b) noexcept nogil
+    double (*cost)(const Block *b) noexcept nogil
     # An operation has one of these two kernels, and the other is null.
     void (*element)(Block *b, size_t i) noexcept nogil
     void (*block)(Block *b) noexcept nogil

@@ -1,4 +1,4 @@
-from limbmul._core.cells.store cimport Array
+from limbmul._core.cells.store cimport CellArray
 
 
-cdef object matrix_product(Array a, Array b)
+cdef object matrix_product(CellArray a, CellArray b)

@@ -12,7 +12,7 @@ from limbmul._core.algorithms.context cimport Context
 from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Method
 from limbmul._core.algorithms.methods cimport automatic
 from limbmul._core.algorithms.multiplier cimport Multiplier, multiplier_for, multiply_rows, product_nanoseconds
-from limbmul._core.arch.cells cimport LONG, Census, cell
+from limbmul._core.arch.cells cimport LONG, LengthStats, cell
 from limbmul._core.arch.kernels cimport (
     LANE_LIMBS, LANE_ROWS, SMALL_LIMBS, Kernels, Products, Rows, Tiling, lane_form_limbs, lane_work_limbs, limb,
     prefetch_ahead, row_at,
@@ -22,7 +22,7 @@ from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.driver cimport KEEP_GIL_NANOSECONDS
 from limbmul._core.cells.encoding cimport seal, stored_length
 from limbmul._core.cells.staging cimport are_rows, rows_at, rows_of
-from limbmul._core.cells.store cimport Heap, Store, array_owning, census_of, first_cell, int_of, new_heap, new_ndarray
+from limbmul._core.cells.store cimport Heap, Store, array_owning, first_cell, int_of, new_heap, new_ndarray, stats_of
 from limbmul._core.cells.strided cimport Dimensions, Walk, add_axis, cells_from, transfer
 from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, interrupted, settle_workers, spread
 from limbmul._core.runtime.memory cimport allocate, release
@@ -84,7 +84,7 @@ cdef Line stage_line(
     walk.first, walk.axes, walk.extents[0], walk.strides[0] = first, 1, work.terms, x.strides[2]
     transfer(&walk, term, count, cells, True)
     cdef bint in_place = count == padded and are_rows(cells, count, x.width)
-    if not in_place and census_of(cells, count).widest > x.width:  # Another thread has assigned a wider value.
+    if not in_place and stats_of(cells, count).widest > x.width:  # Another thread has assigned a wider value.
         work.outgrown, count = True, 0
     for t in range(count, padded):
         cells[t] = 0
@@ -209,7 +209,7 @@ cdef bint measure_if_even(Matrices *x, const Work *work) noexcept:
     cdef size_t count = 1, total = 0, start = 0, run
     cdef size_t[3] extents = [work.stack, x.lines, work.terms]
     cdef cell room[BLOCK_CELLS]
-    cdef Census census
+    cdef LengthStats stats
     cdef Walk walk
     cdef int axis
     walk.first, walk.axes, walk.extents[0], walk.strides[0] = x.first, 1, 1, 1
@@ -219,8 +219,8 @@ cdef bint measure_if_even(Matrices *x, const Work *work) noexcept:
             count *= extents[axis]
     while start < count:
         run = min(count - start, <size_t>BLOCK_CELLS)
-        census = census_of(cells_from(&walk, start, run, room), run)
-        total, x.width, start = total + census.total, max(x.width, census.widest), start + run
+        stats = stats_of(cells_from(&walk, start, run, room), run)
+        total, x.width, start = total + stats.total, max(x.width, stats.widest), start + run
     return x.width * count <= PADDING * (total + count)
 
 
@@ -269,10 +269,10 @@ cdef object multiply_all(Work *work, Dimensions shape):
     return array_owning(results, heap, used) if shape.axes else int_of(first_cell(results)[0])
 
 
-cdef object multiply_visiting(Work *work, Store first, Store second, Dimensions shape, bint insist):
+cdef object multiply_pinned(Work *work, Store first, Store second, Dimensions shape, bint insist):
     """None if the matrices are declined, or a value outgrew its matrix meanwhile."""
-    first.enter()
-    second.enter()
+    first.pin()
+    second.pin()
     try:
         even = measure_if_even(&work.a, work) & measure_if_even(&work.b, work)
         suits_floats = min(work.a.lines, work.b.lines, work.terms) >= FLOAT_SIDE and work.a.width + work.b.width <= 3
@@ -281,11 +281,11 @@ cdef object multiply_visiting(Work *work, Store first, Store second, Dimensions 
         result = multiply_all(work, shape)
         return None if work.outgrown else result
     finally:
-        second.leave()
-        first.leave()
+        second.unpin()
+        first.unpin()
 
 
-cdef object matrix_product(Array a, Array b):
+cdef object matrix_product(CellArray a, CellArray b):
     """a @ b, for the aligned, even arrays of one or two axes that need no more thought. Otherwise None."""
     cdef cnp.ndarray x = a.cells, y = b.cells
     cdef cnp.npy_intp extents[2]
@@ -294,10 +294,10 @@ cdef object matrix_product(Array a, Array b):
         return None
     work.a, work.b = matrices_of(x, -1, x.ndim - 2, x.ndim - 1), matrices_of(y, -1, 1 if y.ndim == 2 else -1, 0)
     work.stack, work.terms, extents[0], extents[1] = 1, y.shape[0], work.a.lines, work.b.lines
-    return multiply_visiting(&work, a.store, b.store, Dimensions(x.ndim + y.ndim - 2, &extents[2 - x.ndim]), False)
+    return multiply_pinned(&work, a.store, b.store, Dimensions(x.ndim + y.ndim - 2, &extents[2 - x.ndim]), False)
 
 
-def sums_of_products(Array a, Array b, bint insist=False):
+def sums_of_products(CellArray a, CellArray b, bint insist=False):
     """For shapes (s, i, k) and (s, j, k): the sums over k, or None. To insist, the caller has the arrays to itself."""
     cdef cnp.ndarray x = a.cells, y = b.cells
     cdef cnp.npy_intp extents[3]
@@ -306,4 +306,4 @@ def sums_of_products(Array a, Array b, bint insist=False):
         raise ValueError("the stacks of matrices are not aligned")
     work.a, work.b, work.stack, work.terms = matrices_of(x, 0, 1, 2), matrices_of(y, 0, 1, 2), x.shape[0], x.shape[2]
     extents[0], extents[1], extents[2] = work.stack, work.a.lines, work.b.lines
-    return multiply_visiting(&work, a.store, b.store, Dimensions(3, &extents[0]), insist)
+    return multiply_pinned(&work, a.store, b.store, Dimensions(3, &extents[0]), insist)

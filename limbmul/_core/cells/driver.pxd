@@ -1,6 +1,6 @@
 cimport cython
 
-from limbmul._core.cells.block cimport Block, Fault, Recipe
+from limbmul._core.cells.block cimport Block, Fault, Routine
 
 
 cdef enum Trait:
@@ -21,7 +21,7 @@ cdef enum:
 
 @cython.final
 cdef class Operation:
-    cdef Recipe recipe
+    cdef Routine routine
     cdef int traits
     cdef readonly int inputs
     cdef readonly object identity
@@ -31,9 +31,9 @@ cdef class Operation:
     cdef object apply_to_all(self, object x, object y, object z, object workers)
 
 
-cdef void run_block(const Recipe *recipe, Block *b) noexcept nogil
+cdef void run_block(const Routine *routine, Block *b) noexcept nogil
 cdef int raise_fault(Fault fault, str where) except -1
 
 
-cdef inline double nanoseconds_of(const Recipe *recipe, const Block *b, double limbs) noexcept nogil:
-    return ELEMENT_NANOSECONDS * b.count + (b.x_census.total + b.y_census.total + limbs) * recipe.pace(b)
+cdef inline double nanoseconds_of(const Routine *routine, const Block *b, double limbs) noexcept nogil:
+    return ELEMENT_NANOSECONDS * b.count + (b.x_stats.total + b.y_stats.total + limbs) * routine.cost(b)

@@ -12,15 +12,15 @@ from cpython.long cimport PyLong_Check
 from limbmul._core.algorithms.context cimport Context
 from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Method
 from limbmul._core.algorithms.methods cimport automatic
-from limbmul._core.arch.cells cimport LONG, OVERRUN, Census, cell
+from limbmul._core.arch.cells cimport LONG, OVERRUN, LengthStats, cell
 from limbmul._core.arch.kernels cimport LANE_LIMBS, LANE_ROWS, check, limb
 from limbmul._core.arch.limbs cimport ceil_div, round_up
 from limbmul._core.arithmetic.workspace cimport Workspace, close_workspace, open_workspace
 from limbmul._core.cells.block cimport BLOCK_CELLS, SHORT_LIMBS
 from limbmul._core.cells.encoding cimport big_cell, stored_length
 from limbmul._core.cells.store cimport (
-    Array, Heap, Snapshot, array_owning, array_sharing, blank_snapshot, census_of, census_of_one, int_of, joined,
-    new_heap, new_ndarray, snapshot_of, write_int,
+    CellArray, Heap, Snapshot, array_borrowing, array_owning, blank_snapshot, int_of, joined, new_heap, new_ndarray,
+    snapshot_of, stats_of, stats_of_one, write_int,
 )
 from limbmul._core.cells.strided cimport (
     NUMPY_AXES, Dimensions, Walk, as_tuple, cells_from, extent_from_right, size_of, walk_broadcast
@@ -41,18 +41,18 @@ cdef enum:
     LOCAL_CELLS = 192
 
 # What the first pass finds out about a block, and what the second reports.
-cdef struct Share:
-    Census x_census, y_census
+cdef struct BlockPlan:
+    LengthStats x_stats, y_stats
     double start  # of its limbs in the heap
     size_t used, faulty
     Fault fault
 
 cdef struct Call:
-    const Recipe *recipe
+    const Routine *routine
     int inputs, traits
     Walk operands[3]
     size_t count, block, blocks
-    Share *shares
+    BlockPlan *plans
     cell *gathered  # for each thread, a block of each operand
     char *results
     cell *second_results
@@ -82,16 +82,16 @@ cdef int raise_fault(Fault fault, str where) except -1:
     raise kind(message.format(where))
 
 
-cdef void run_block(const Recipe *recipe, Block *b) noexcept nogil:
+cdef void run_block(const Routine *routine, Block *b) noexcept nogil:
     cdef size_t i
-    b.variant, b.fault = recipe.variant, Fault.NO_FAULT
-    if recipe.block:
-        recipe.block(b)
+    b.variant, b.fault = routine.variant, Fault.NO_FAULT
+    if routine.block:
+        routine.block(b)
         return
     for i in range(b.count):
         if cancelled_at(b.w.job, stored_length(b.x[i]) | stored_length(b.z[i])):
             return
-        recipe.element(b, i)
+        routine.element(b, i)
 
 
 cdef inline void read_block(const Call *call, size_t index, size_t worker, Block *b) noexcept nogil:
@@ -103,27 +103,27 @@ cdef inline void read_block(const Call *call, size_t index, size_t worker, Block
     b.z = cells_from(&call.operands[2], start, b.count, room + 2 * call.block) if call.inputs > 2 else b.y
 
 
-cdef inline Census census_along(const Walk *walk, const cell *cells, size_t count) noexcept:
-    cdef Census first = census_of_one(cells[0])
+cdef inline LengthStats stats_along(const Walk *walk, const cell *cells, size_t count) noexcept:
+    cdef LengthStats first = stats_of_one(cells[0])
     if count == 1 or (walk.axes == 1 and not walk.strides[0]):
-        return Census(count * first.total, first.widest, first.any_negative)
-    return census_of(cells, count)
+        return LengthStats(count * first.total, first.widest, first.any_negative)
+    return stats_of(cells, count)
 
 
-cdef inline cell worst_of(Census census) noexcept nogil:
-    return big_cell(NULL, census.widest or 1, census.any_negative)
+cdef inline cell worst_of(LengthStats stats) noexcept nogil:
+    return big_cell(NULL, stats.widest or 1, stats.any_negative)
 
 
 cdef double bound_block(const Call *call, const Block *b) noexcept nogil:
     cdef double limbs = 0
     cdef size_t i
-    if call.traits & BOUND_BY_VALUES or max(b.x_census.widest, b.y_census.widest) > 2 * SHORT_LIMBS:
+    if call.traits & BOUND_BY_VALUES or max(b.x_stats.widest, b.y_stats.widest) > 2 * SHORT_LIMBS:
         for i in range(b.count):
-            limbs += call.recipe.bound(b.x[i], b.z[i])
+            limbs += call.routine.bound(b.x[i], b.z[i])
         return limbs
     # For such short values, no bound exceeds the stored lengths of the two operands by more than 3 in all.
-    limbs = b.x_census.total + b.y_census.total + 3 * b.count
-    return min(limbs, b.count * call.recipe.bound(worst_of(b.x_census), worst_of(b.y_census)))
+    limbs = b.x_stats.total + b.y_stats.total + 3 * b.count
+    return min(limbs, b.count * call.routine.bound(worst_of(b.x_stats), worst_of(b.y_stats)))
 
 
 cdef int measure(Call *call) except -1:
@@ -135,25 +135,25 @@ cdef int measure(Call *call) except -1:
         if index % POLL_BLOCKS == POLL_BLOCKS - 1:
             PyErr_CheckSignals()
         read_block(call, index, 0, &b)
-        b.x_census = census_along(&call.operands[0], b.x, b.count)
-        b.y_census = census_along(&call.operands[1], b.y, b.count) if call.inputs > 1 else b.x_census
-        limbs = bound_block(call, &b) if call.recipe.bound else 0
-        nanoseconds = nanoseconds_of(call.recipe, &b, limbs)
-        call.shares[index] = Share(b.x_census, b.y_census, call.room, 0, 0, Fault.NO_FAULT)
+        b.x_stats = stats_along(&call.operands[0], b.x, b.count)
+        b.y_stats = stats_along(&call.operands[1], b.y, b.count) if call.inputs > 1 else b.x_stats
+        limbs = bound_block(call, &b) if call.routine.bound else 0
+        nanoseconds = nanoseconds_of(call.routine, &b, limbs)
+        call.plans[index] = BlockPlan(b.x_stats, b.y_stats, call.room, 0, 0, Fault.NO_FAULT)
         call.room += <size_t>(limbs * (1 + 1.0 / LONG)) + OVERRUN + 1 if limbs < 1e15 else limbs
         call.nanoseconds += nanoseconds
         call.longest_block = max(call.longest_block, nanoseconds)
-        call.widest = max(call.widest, b.x_census.widest)
+        call.widest = max(call.widest, b.x_stats.widest)
     return 0
 
 
-cdef int cut(Call *call, size_t block, Share *only) except -1:
+cdef int cut(Call *call, size_t block, BlockPlan *only) except -1:
     """Cut the elements into blocks of this many, and measure them."""
-    if call.shares != only:
-        release(<limb *>call.shares)
-    call.shares, call.block, call.blocks = only, block, ceil_div(call.count, block)
+    if call.plans != only:
+        release(<limb *>call.plans)
+    call.plans, call.block, call.blocks = only, block, ceil_div(call.count, block)
     if call.blocks > 1:
-        call.shares = <Share *>allocate(ceil_div(call.blocks * sizeof(Share), sizeof(limb)))
+        call.plans = <BlockPlan *>allocate(ceil_div(call.blocks * sizeof(BlockPlan), sizeof(limb)))
     return measure(call)
 
 
@@ -165,7 +165,7 @@ cdef Snapshot make_room(Call *call, size_t threads, cell *local):
     return owner
 
 
-cdef size_t plan_threads(Call *call, Job *job, Share *only) except 0:
+cdef size_t plan_threads(Call *call, Job *job, BlockPlan *only) except 0:
     """How many threads share the blocks, which are cut smaller if they are too few to go round.
 
     If one block is most of the work, the job keeps its threads instead, for the long products in that block.
@@ -182,25 +182,25 @@ cdef size_t plan_threads(Call *call, Job *job, Share *only) except 0:
 
 
 cdef inline double room_of(const Call *call, size_t index) noexcept nogil:
-    return (call.shares[index + 1].start if index + 1 < call.blocks else call.room) - call.shares[index].start
+    return (call.plans[index + 1].start if index + 1 < call.blocks else call.room) - call.plans[index].start
 
 
-cdef void run_share(void *argument, size_t index, size_t worker) noexcept nogil:
+cdef void run_planned_block(void *argument, size_t index, size_t worker) noexcept nogil:
     cdef const Call *call = <const Call *>argument
-    cdef Share *share = &call.shares[index]
+    cdef BlockPlan *plan = &call.plans[index]
     cdef size_t start = index * call.block
-    cdef limb *limbs = call.limbs + <size_t>share.start if call.limbs else NULL
+    cdef limb *limbs = call.limbs + <size_t>plan.start if call.limbs else NULL
     cdef Workspace w
     cdef Block b
     read_block(call, index, worker, &b)
     b.r = <cell *>(call.results + start * (1 if call.traits & GIVES_BOOLS else 8))
     b.second_r = call.second_results + start if call.second_results else NULL
-    b.x_census, b.y_census, b.free, b.w, b.faulty = share.x_census, share.y_census, limbs, &w, 0
+    b.x_stats, b.y_stats, b.free, b.w, b.faulty = plan.x_stats, plan.y_stats, limbs, &w, 0
     open_workspace(&w, call.context)
-    run_block(call.recipe, &b)
+    run_block(call.routine, &b)
     close_workspace(&w)
     check(b.free - limbs <= room_of(call, index))
-    share.used, share.fault, share.faulty = b.free - limbs, b.fault, start + b.faulty
+    plan.used, plan.fault, plan.faulty = b.free - limbs, b.fault, start + b.faulty
 
 
 cdef Dimensions broadcast(Dimensions x, Dimensions y, cnp.npy_intp *end) except *:
@@ -223,15 +223,15 @@ cdef size_t run(Call *call, Job *job, size_t threads, Dimensions shape) except? 
     call.context = method.bind(chain, job)
     if call.nanoseconds < <double>KEEP_GIL_NANOSECONDS:
         for index in range(call.blocks):
-            run_share(call, index, 0)
+            run_planned_block(call, index, 0)
     else:
         with nogil:
-            spread(job, threads, run_share, call, call.blocks)
+            spread(job, threads, run_planned_block, call, call.blocks)
     finish(job)
     for index in range(call.blocks):
-        used += call.shares[index].used
-        if call.shares[index].fault:
-            raise_fault(call.shares[index].fault, position(call.shares[index].faulty, as_tuple(shape)))
+        used += call.plans[index].used
+        if call.plans[index].fault:
+            raise_fault(call.plans[index].fault, position(call.plans[index].faulty, as_tuple(shape)))
     return used
 
 
@@ -250,9 +250,9 @@ cdef object apply_to_short_ints(Operation operation, object x, object y, object 
     cells[1] = cells[0] if y is x else write_int(&b.free, y)
     cells[2] = cells[1] if z is y else write_int(&b.free, z)
     b.x, b.y, b.z, b.r, b.second_r, b.count, b.w = &cells[0], &cells[1], &cells[2], &cells[3], &cells[4], 1, &w
-    b.x_census, b.y_census = census_of_one(cells[0]), census_of_one(cells[1])
-    cdef double bound = operation.recipe.bound(cells[0], cells[2])
-    cdef double nanoseconds = nanoseconds_of(&operation.recipe, &b, bound)
+    b.x_stats, b.y_stats = stats_of_one(cells[0]), stats_of_one(cells[1])
+    cdef double bound = operation.routine.bound(cells[0], cells[2])
+    cdef double nanoseconds = nanoseconds_of(&operation.routine, &b, bound)
     if bound > <double>(3 * SHORT_INT_LIMBS) or nanoseconds > <double>KEEP_GIL_NANOSECONDS:
         return None
 
@@ -260,7 +260,7 @@ cdef object apply_to_short_ints(Operation operation, object x, object y, object 
     begin(&job, None)
     job.workers = 1
     open_workspace(&w, method.bind(chain, &job))
-    run_block(&operation.recipe, &b)
+    run_block(&operation.routine, &b)
     close_workspace(&w)
     finish(&job)
     if b.fault:
@@ -273,15 +273,15 @@ cdef inline int result_type(int traits) noexcept:
 
 
 cdef class Operation:
-    """Takes Arrays and ints, which broadcast. A result with no axes is a scalar."""
+    """Takes CellArrays and ints, which broadcast. A result with no axes is a scalar."""
 
     def __call__(self, *operands, workers=None):
-        if len(operands) != self.inputs or not all([isinstance(x, (Array, int)) for x in operands]):
+        if len(operands) != self.inputs or not all([isinstance(x, (CellArray, int)) for x in operands]):
             raise TypeError(f"this operation takes {self.inputs} arrays or ints")
         return self.apply(operands[0], operands[self.inputs > 1], operands[self.inputs - 1], workers)
 
     cdef object apply(self, object x, object y, object z, object workers):
-        if PyLong_Check(x) and PyLong_Check(y) and PyLong_Check(z) and workers is None and self.recipe.bound:
+        if PyLong_Check(x) and PyLong_Check(y) and PyLong_Check(z) and workers is None and self.routine.bound:
             result = apply_to_short_ints(self, x, y, z)
             if result is not None:
                 return result
@@ -300,7 +300,7 @@ cdef class Operation:
         cdef Heap heap = None
         cdef Snapshot room
         cdef size_t threads, used
-        cdef Share only
+        cdef BlockPlan only
         cdef Call call
         cdef Job job
         begin(&job, workers)
@@ -310,9 +310,9 @@ cdef class Operation:
         walk_broadcast(&call.operands[0], first.cells, first.shape, shape)
         walk_broadcast(&call.operands[1], second.cells, second.shape, shape)
 
-        call.recipe, call.results, call.second_results = &self.recipe, <char *>&scalars[0], &scalars[1]
+        call.routine, call.results, call.second_results = &self.routine, <char *>&scalars[0], &scalars[1]
         call.inputs, call.traits, call.count = self.inputs, self.traits, size_of(shape)
-        call.shares, call.limbs = &only, NULL
+        call.plans, call.limbs = &only, NULL
         if shape.axes or plain:
             results = new_ndarray(shape, result_type(self.traits))
             second_results = new_ndarray(shape, cnp.NPY_INT64) if self.traits & TWO_RESULTS else None
@@ -325,20 +325,20 @@ cdef class Operation:
             threads = plan_threads(&call, &job, &only)
             if threads > 1:
                 room = make_room(&call, threads, local)  # no-cython-lint
-            if self.recipe.bound:
+            if self.routine.bound:
                 heap = new_heap(call.room)
                 call.limbs = heap.limbs
             used = run(&call, &job, threads, shape)
         finally:
-            if call.shares != &only:
-                release(<limb *>call.shares)
+            if call.plans != &only:
+                release(<limb *>call.plans)
 
         if plain:
             return results if shape.axes else results[()]
         if not shape.axes:
             return (int_of(scalars[0]), int_of(scalars[1])) if self.traits & TWO_RESULTS else int_of(scalars[0])
         if self.traits & TWO_RESULTS:
-            return array_sharing(results, heap), array_sharing(second_results, heap)
+            return array_borrowing(results, heap), array_borrowing(second_results, heap)
         if self.traits & PICKS:
-            return array_sharing(results, joined(first.heap, second.heap))
+            return array_borrowing(results, joined(first.heap, second.heap))
         return array_owning(results, heap, used)

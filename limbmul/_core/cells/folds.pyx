@@ -17,13 +17,13 @@ from limbmul._core.cells.driver cimport (
 )
 from limbmul._core.cells.encoding cimport bits_of, compare_cells, length, negated, room_for, small_cell
 from limbmul._core.cells.ordering cimport pick_extremes
+from limbmul._core.cells.rearranging cimport assign
 from limbmul._core.cells.store cimport (
-    Snapshot, Store, blank_snapshot, census_of, census_of_one, first_cell, int_of, new_ndarray, new_store,
-    require_writable, snapshot_of, view_of,
+    Snapshot, Store, blank_snapshot, first_cell, int_of, new_ndarray, new_store, require_writable, snapshot_of,
+    stats_of, stats_of_one, view_of,
 )
 from limbmul._core.cells.strided cimport Dimensions, Walk, cell_at, dimensions_of, size_of, walk_array
 from limbmul._core.cells.sums cimport Segments, equal_segments, segments_of, sum_segments
-from limbmul._core.cells.visits cimport assign
 from limbmul._core.runtime.job cimport Job, begin, finish, interrupted, settle_workers
 from limbmul._core.runtime.memory cimport require_memory
 from limbmul._core.runtime.polling cimport check_signals
@@ -65,7 +65,7 @@ cdef bint has_zero_product(const cell *factors, size_t count) except -1:
     return False
 
 
-cdef Array fold_as_tree(Operation operation, Snapshot level, Segments segments, object workers):
+cdef CellArray fold_as_tree(Operation operation, Snapshot level, Segments segments, object workers):
     """Each level is one elementwise operation on the pairs of all the segments that are not yet done."""
     cdef Store store = new_store(new_ndarray(Dimensions(1, <cnp.npy_intp *>&segments.count), cnp.NPY_INT64))
     cdef Snapshot places = blank_snapshot(2 * segments.count, None), left, right
@@ -102,7 +102,7 @@ cdef Array fold_as_tree(Operation operation, Snapshot level, Segments segments, 
         level = snapshot_of(operation.apply(left, right, right, workers))
 
 
-cdef Array fold_in_order(Operation operation, Snapshot values, Segments segments):
+cdef CellArray fold_in_order(Operation operation, Snapshot values, Segments segments):
     """One value after another. An empty segment gives 0, and a gcd that has come down to 1 stays there."""
     cdef Store store = new_store(np.zeros(segments.count, np.int64))
     cdef Stepper stepper = Stepper(operation, store)
@@ -122,29 +122,29 @@ cdef Array fold_in_order(Operation operation, Snapshot values, Segments segments
     return view_of(store.cells, store)
 
 
-cdef Array fold_segments(Operation operation, Snapshot values, Segments segments, object workers):
+cdef CellArray fold_segments(Operation operation, Snapshot values, Segments segments, object workers):
     if operation.traits & PICKS:
-        return pick_extremes(values, segments, operation.recipe.variant == CELLS_GREATER)
+        return pick_extremes(values, segments, operation.routine.variant == CELLS_GREATER)
     # A running gcd soon gets short, while a tree would start with a long one for every pair.
     if operation is GCD or not is_associative(operation):
         return fold_in_order(operation, values, segments)
     return sum_segments(values, segments) if operation is ADD else fold_as_tree(operation, values, segments, workers)
 
 
-cdef object fold_all(Operation operation, Array values):
+cdef object fold_all(Operation operation, CellArray values):
     cdef Snapshot snapshot = snapshot_of(values)
     cdef cnp.npy_intp start = 0, stop = snapshot.count
-    cdef Array result = fold_segments(operation, snapshot, Segments(&start, &stop, 1), None)
+    cdef CellArray result = fold_segments(operation, snapshot, Segments(&start, &stop, 1), None)
     return int_of(first_cell(result.cells)[0])
 
 
-cpdef Array fold_rows(Operation operation, Array values):
+cpdef CellArray fold_rows(Operation operation, CellArray values):
     """For an associative operation, along the last of two or more axes."""
     values = view_of(values.cells, values.store)  # Another thread may set the shape.
     cdef Dimensions shape = dimensions_of(values.cells)
     cdef cnp.PyArray_Dims kept = cnp.PyArray_Dims(<cnp.npy_intp *>shape.extents, shape.axes - 1)
     cdef size_t columns = shape.extents[kept.len], rows = size_of(Dimensions(kept.len, kept.ptr)), i
-    cdef Array result
+    cdef CellArray result
     if goes_by_columns(rows, columns) and not operation.traits & PICKS:
         result = view_of(values.cells[..., 0], values.store)
         for i in range(1, columns):
@@ -165,7 +165,7 @@ cpdef bint can_fold(Operation operation) noexcept:
     return not operation.traits & (PLAIN_RESULTS | TWO_RESULTS)
 
 
-def fold(Operation operation, Array values, starts, stops, workers=None):
+def fold(Operation operation, CellArray values, starts, stops, workers=None):
     """The result of each range of the values, which count in C order. Without an identity, none may be empty."""
     cdef Snapshot snapshot = snapshot_of(values)
     starts = np.array(starts, np.intp)
@@ -198,14 +198,14 @@ cdef class Stepper:
         """The caller is visiting the store, or has it to itself. A fault is left in the block."""
         cdef double limbs = 0
         cdef size_t i
-        for i in range(count if self.operation.recipe.bound else 0):
-            limbs += self.operation.recipe.bound(x[i], y[i])
+        for i in range(count if self.operation.routine.bound else 0):
+            limbs += self.operation.routine.bound(x[i], y[i])
         b.x = x
         b.y = b.z = y
-        b.x_census = census_of(x, count) if count > 1 else census_of_one(x[0])
-        b.y_census = census_of(y, count) if count > 1 else census_of_one(y[0])
+        b.x_stats = stats_of(x, count) if count > 1 else stats_of_one(x[0])
+        b.y_stats = stats_of(y, count) if count > 1 else stats_of_one(y[0])
         b.r, b.count = results, count
-        cdef double nanoseconds = nanoseconds_of(&self.operation.recipe, b, limbs)
+        cdef double nanoseconds = nanoseconds_of(&self.operation.routine, b, limbs)
         require_memory(limbs, "the values")
         # The room is claimed while other threads may write, and what is left of it is returned if none has.
         cdef size_t claim = room_for(<size_t>limbs) + OVERRUN
@@ -215,10 +215,10 @@ cdef class Stepper:
         self.store.free, self.job.workers = claimed, 0
         settle_workers(&self.job, nanoseconds)
         if nanoseconds < <double>KEEP_GIL_NANOSECONDS:
-            run_block(&self.operation.recipe, b)
+            run_block(&self.operation.routine, b)
         else:
             with nogil:
-                run_block(&self.operation.recipe, b)
+                run_block(&self.operation.routine, b)
         if self.store.free == claimed:
             self.store.free = b.free
         return self.count_steps(b.count, nanoseconds >= <double>KEEP_GIL_NANOSECONDS)
@@ -234,7 +234,7 @@ cdef class Stepper:
     cdef size_t add_up(self, cell *results, const cell *terms, size_t count) except? 0:
         """Continue the running sum at results[-1] in the lanes, while the terms are short. Returns how many it took."""
         count = min(count, <size_t>BLOCK_CELLS)
-        cdef size_t widest = census_of(terms, count).widest or 1
+        cdef size_t widest = stats_of(terms, count).widest or 1
         if widest > CELL_LANE_LIMBS:
             count, widest = 0, CELL_LANE_LIMBS
             while length(terms[count]) <= widest:
@@ -288,7 +288,7 @@ cdef int scan_extremes(cell *cells, size_t rows, size_t run, int sign) except -1
 
 cdef int scan_columns(Operation operation, Store store, size_t run) except -1:
     """In place, a whole column at a time."""
-    cdef Array before = view_of(store.cells[..., 0], store), column
+    cdef CellArray before = view_of(store.cells[..., 0], store), column
     for i in range(1, run):
         column = view_of(store.cells[..., i], store)
         assign(column.cells, store, operation.apply(before, column, column, None))
@@ -313,7 +313,7 @@ cdef int scan_rows(Operation operation, Store store, Snapshot source, size_t row
     return 0
 
 
-cpdef Array scan(Operation operation, Array values):
+cpdef CellArray scan(Operation operation, CellArray values):
     """The running results along the last axis."""
     cdef Snapshot source = snapshot_of(values)
     cdef Store store = new_store(new_ndarray(source.shape, cnp.NPY_INT64))
@@ -325,7 +325,7 @@ cpdef Array scan(Operation operation, Array values):
         for row in range(rows):
             for i in range(row * run + 1, row * run + run):
                 source.cells[i] = negated(source.cells[i])
-    if operation is MULTIPLY or census_of(source.cells, source.count).widest > 16:
+    if operation is MULTIPLY or stats_of(source.cells, source.count).widest > 16:
         for row in range(rows):
             least += least_limbs_of_scan(operation, source.cells + row * run, run)
         require_memory(least, "the running results")
@@ -334,7 +334,7 @@ cpdef Array scan(Operation operation, Array values):
         memcpy(first_cell(store.cells), source.cells, source.count * sizeof(cell))
         store.heap = source.heap
         if operation.traits & PICKS:
-            scan_extremes(first_cell(store.cells), rows, run, 1 if operation.recipe.variant == CELLS_GREATER else -1)
+            scan_extremes(first_cell(store.cells), rows, run, 1 if operation.routine.variant == CELLS_GREATER else -1)
         else:
             scan_columns(operation, store, run)
     else:
@@ -367,7 +367,7 @@ def places_in(size_t size, cnp.ndarray indices):
     return None if outside else result
 
 
-def update_at(Operation operation, Array target, positions, operands):
+def update_at(Operation operation, CellArray target, positions, operands):
     """target[p] = operation(target[p], operand) for each position in turn. They count in C order.
 
     Positions that differ run together. After a fault they run one by one, so that all before it take effect.
@@ -393,7 +393,7 @@ def update_at(Operation operation, Array target, positions, operands):
     walk_array(&walk, cells)
     while done < count:
         run = distinct_run(places + done, min(count - done, most), seen)
-        store.enter()
+        store.pin()
         try:
             for i in range(run):
                 old[i] = cell_at(&walk, places[done + i])[0]
@@ -407,5 +407,5 @@ def update_at(Operation operation, Array target, positions, operands):
                     store.take_in(&new[i], 1, source.heap)
                 store.replace(cell_at(&walk, places[done + i]), new[i])
         finally:
-            store.leave()
+            store.unpin()
         done += run

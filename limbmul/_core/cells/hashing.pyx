@@ -5,7 +5,7 @@ cimport numpy as cnp
 from limbmul._core.arch.cells cimport cell
 from limbmul._core.arch.kernels cimport double_limb, limb
 from limbmul._core.cells.encoding cimport Value, compare_cells, length, read_value, sign_mask
-from limbmul._core.cells.store cimport Array, Snapshot, new_ndarray, snapshot_of
+from limbmul._core.cells.store cimport CellArray, Snapshot, new_ndarray, snapshot_of
 from limbmul._core.runtime.job cimport Job, begin, finish
 from limbmul._core.runtime.polling cimport cancelled_before
 
@@ -36,7 +36,7 @@ cdef inline limb hash_of(cell c, limb seed) noexcept nogil:
     return ((state - seed + v.limbs[0]) ^ sign_mask(c)) - sign_mask(c)
 
 
-def hashes(Array values):
+def hashes(CellArray values):
     """A uint64 for each value, the same in every process. It is the value itself if that fits 64 bits."""
     cdef Snapshot source = snapshot_of(values)
     cdef cnp.ndarray results = new_ndarray(source.shape, cnp.NPY_UINT64)
@@ -52,7 +52,7 @@ def hashes(Array values):
     return results
 
 
-def factorize(Array values):
+def factorize(CellArray values):
     """Number the distinct values as they appear. Returns each value's number, and where each number first stands."""
     cdef Snapshot source = snapshot_of(values)
     cdef size_t last_slot = (1 << int(2 * source.count).bit_length()) - 1, distinct = 0, slot, i

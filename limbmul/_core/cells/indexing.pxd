@@ -1,7 +1,7 @@
-from limbmul._core.cells.store cimport Array
+from limbmul._core.cells.store cimport CellArray
 
 
-cdef class Container(Array):
+cdef class Container(CellArray):
     pass
 
 

@@ -10,10 +10,10 @@ from cpython.tuple cimport PyTuple_CheckExact, PyTuple_GET_ITEM, PyTuple_GET_SIZ
 from limbmul._core.arch.cells cimport SMALL_BITS, cell
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.cells.packing cimport from_integers, to_objects
+from limbmul._core.cells.rearranging cimport adopted, assign, discount, values_of
 from limbmul._core.cells.store cimport (
-    Snapshot, Store, census_of, int_of, read, require_writable, snapshot_of, view_of, write_int
+    Snapshot, Store, int_of, read, require_writable, snapshot_of, stats_of, view_of, write_int
 )
-from limbmul._core.cells.visits cimport adopted, assign, discount, values_of
 from limbmul._core.convert.ints cimport bits_in, limbs_in
 
 import numpy as np
@@ -39,8 +39,8 @@ cdef inline bint is_numpy_integer(object value) noexcept:
 
 
 cdef object as_operand(object value):
-    """An Array or an int, if the value is plainly one or the other. Otherwise None."""
-    if isinstance(value, Array) or PyLong_Check(value):
+    """A CellArray or an int, if the value is plainly one or the other. Otherwise None."""
+    if isinstance(value, CellArray) or PyLong_Check(value):
         return value
     if cnp.PyArray_CheckExact(value):
         return from_integers(value) if cnp.PyArray_ISINTEGER(value) or cnp.PyArray_ISBOOL(value) else None
@@ -78,11 +78,11 @@ cdef inline cell *element_at(cnp.ndarray cells, object key) except? NULL:
 
 
 cdef object plain_key(object key):
-    if isinstance(key, Array):
+    if isinstance(key, CellArray):
         return key.astype(np.intp)
     if isinstance(key, tuple):
         for part in <tuple>key:
-            if isinstance(part, Array):
+            if isinstance(part, CellArray):
                 return tuple([plain_key(each) for each in <tuple>key])
     return key
 
@@ -105,18 +105,18 @@ cdef int put_int(Store store, cell *at, object value) except -1:
     return 0
 
 
-cdef object rearranged(Array array, str method, tuple arguments, dict options):
+cdef object rearranged(CellArray array, str method, tuple arguments, dict options):
     """What this method of ndarray makes of the cells. It only moves them."""
     cdef Store store = array.store
-    store.enter()
+    store.pin()
     try:
         return values_of(getattr(array.cells, method)(*arguments, **options), store)
     finally:
-        store.leave()
+        store.unpin()
 
 
 @cython.no_gc
-cdef class Container(Array):
+cdef class Container(CellArray):
     @property
     def shape(self):
         """The length of each axis. Assigning to it reshapes the array in place.
@@ -166,7 +166,7 @@ cdef class Container(Array):
         32
         """
         cdef Snapshot values = snapshot_of(self)
-        return 8 * (values.count + census_of(values.cells, values.count).total)
+        return 8 * (values.count + stats_of(values.cells, values.count).total)
 
     @property
     def strides(self):
@@ -219,11 +219,11 @@ cdef class Container(Array):
         if type(key) is slice:
             return view_of((<object>self.cells)[key], store)
         key = plain_key(key)
-        store.enter()
+        store.pin()
         try:
             return values_of((<object>self.cells)[key], store)
         finally:
-            store.leave()
+            store.unpin()
 
     def __setitem__(self, key, value):
         cdef cnp.ndarray cells = self.cells
@@ -236,11 +236,11 @@ cdef class Container(Array):
             return
 
         key = plain_key(key)
-        store.enter()
+        store.pin()
         try:
             if is_large_key(key, store):
                 (<object>cells)[key] = adopted(store, values)
-                store.slack = -1  # A census of all costs less than picking the old values.
+                store.slack = -1  # A stats of all costs less than picking the old values.
                 return
             old = (<object>cells)[key]
             if not (cnp.PyArray_Check(old) and store.covers(old)):
@@ -249,7 +249,7 @@ cdef class Container(Array):
                 (<object>cells)[key] = new if cnp.PyArray_Check(old) else new.reshape(())
                 return
         finally:
-            store.leave()
+            store.unpin()
         assign(old, store, values)
 
     def __delitem__(self, key):
@@ -367,7 +367,7 @@ cdef class Container(Array):
         """
         cdef Store store = self.store
         cdef cnp.ndarray cells
-        store.enter()
+        store.pin()
         try:
             cells = cnp.PyArray_NewCopy(self.cells, cnp.NPY_ANYORDER)
             (<object>cells).resize(*shape, refcheck=False)
@@ -381,7 +381,7 @@ cdef class Container(Array):
             self.cells = store.cells = cells
             store.slack = -1
         finally:
-            store.leave()
+            store.unpin()
 
 
 @cython.final

@@ -2,10 +2,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..._values.array import BigIntArray
-from .store import Array
+from .store import CellArray
 
 # With what it inherits from indexing.pyx, which Python never imports.
-class Operators(Array):
+class Operators(CellArray):
     shape: tuple[int, ...]
     @property
     def ndim(self) -> int: ...

@@ -9,8 +9,8 @@ from limbmul._core.cells.dot cimport matrix_product
 from limbmul._core.cells.driver cimport PLAIN_RESULTS, Operation
 from limbmul._core.cells.folds cimport can_fold, fold_all, fold_rows, is_associative, scan
 from limbmul._core.cells.indexing cimport Container, as_operand
-from limbmul._core.cells.store cimport Array, view_of
-from limbmul._core.cells.visits cimport assign
+from limbmul._core.cells.rearranging cimport assign
+from limbmul._core.cells.store cimport CellArray, view_of
 
 from limbmul._core.cells.driver import NotIntegral
 from limbmul._core.cells.functions import powmod
@@ -61,8 +61,8 @@ cdef object operate(Operators array, Operation operation, object other, Side sid
     return array._operate(operation.name, other, side == RIGHT, side == IN_PLACE)
 
 
-cdef object replace(Array array, object result):
-    shape = () if PyLong_Check(result) else (<object>(<Array>result).cells).shape
+cdef object replace(CellArray array, object result):
+    shape = () if PyLong_Check(result) else (<object>(<CellArray>result).cells).shape
     if shape != (<object>array.cells).shape:
         raise ValueError(f"a result of shape {shape} does not fit an output of shape {array.shape}")
     assign(array.cells, array.store, result)
@@ -71,7 +71,7 @@ cdef object replace(Array array, object result):
 
 cdef object multiply_matrices(Operators array, object other, Side side):
     operand = as_operand(other)
-    if isinstance(operand, Array):
+    if isinstance(operand, CellArray):
         result = matrix_product(operand, array) if side == RIGHT else matrix_product(array, operand)
         if result is not None:
             return replace(array, result) if side == IN_PLACE else result
@@ -96,7 +96,7 @@ cdef object reduce(Operators array, Operation operation, tuple arguments, dict o
 cdef object call_plainly(Operation operation, tuple inputs, dict options):
     """A ufunc's result, if its operands are plainly integers and its only option is a fitting `out`. Otherwise None."""
     outs = options.get("out", ())
-    if len(inputs) != operation.inputs or len(options) != (len(outs) == 1 and isinstance(outs[0], Array)):
+    if len(inputs) != operation.inputs or len(options) != (len(outs) == 1 and isinstance(outs[0], CellArray)):
         return None
     x, y = as_operand(inputs[0]), as_operand(inputs[1]) if operation.inputs > 1 else 0
     if x is None or y is None or (outs and operation.traits & PLAIN_RESULTS):
@@ -107,14 +107,14 @@ cdef object call_plainly(Operation operation, tuple inputs, dict options):
         return None
     if not outs:
         return result
-    return replace(outs[0], result) if isinstance(result, Array) and result.shape == outs[0].shape else None
+    return replace(outs[0], result) if isinstance(result, CellArray) and result.shape == outs[0].shape else None
 
 
 cdef object fold_plainly(Operation operation, object method, tuple inputs, dict options):
     """The same for `reduce` and `accumulate` with no options, of an array that has one axis and some values."""
-    if options or not can_fold(operation) or not isinstance(inputs[0], Array):
+    if options or not can_fold(operation) or not isinstance(inputs[0], CellArray):
         return None
-    cdef Array values = inputs[0]
+    cdef CellArray values = inputs[0]
     if values.cells.ndim != 1 or not values.cells.shape[0]:
         return None
     try:

@@ -1,5 +1,5 @@
-from limbmul._core.cells.store cimport Array, Snapshot
+from limbmul._core.cells.store cimport CellArray, Snapshot
 from limbmul._core.cells.sums cimport Segments
 
 
-cdef Array pick_extremes(Snapshot values, Segments segments, bint greatest)
+cdef CellArray pick_extremes(Snapshot values, Segments segments, bint greatest)

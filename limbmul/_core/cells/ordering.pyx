@@ -11,7 +11,7 @@ from limbmul._core.cells.encoding cimport (
     Value, address, bits_of, compare_cells, is_big, leading_bits, length, length_field, rarely, read_value,
     sign_mask, top_limb,
 )
-from limbmul._core.cells.store cimport Store, array_sharing, blank_snapshot, first_cell, new_ndarray, snapshot_of
+from limbmul._core.cells.store cimport Store, array_borrowing, blank_snapshot, first_cell, new_ndarray, snapshot_of
 from limbmul._core.cells.strided cimport Dimensions, Walk, cell_at, walk_array
 from limbmul._core.cells.sums cimport equal_segments
 from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish
@@ -185,7 +185,7 @@ cdef int sort_words(cnp.ndarray rows) except -1:
     return sort_words(rows[:, :half]) + sort_words(rows[:, half:])
 
 
-def sort_order(Array values):
+def sort_order(CellArray values):
     """Along the last axis: the indices of a stable sort, and which sorted values differ from the one before.
 
     numpy's sort of plain words does most of the work.
@@ -254,21 +254,21 @@ cdef cnp.ndarray places_of_extremes(Snapshot values, Segments segments, bint gre
     return places
 
 
-cdef Array pick_extremes(Snapshot values, Segments segments, bint greatest):
+cdef CellArray pick_extremes(Snapshot values, Segments segments, bint greatest):
     cdef cnp.ndarray results = places_of_extremes(values, segments, greatest, "; pass initial=")
     cdef size_t i
     for i in range(segments.count):
         first_cell(results)[i] = values.cells[segments.starts[i] + first_cell(results)[i]]
-    return array_sharing(results, values.heap)
+    return array_borrowing(results, values.heap)
 
 
-def find_extremes(Array values, size_t rows, bint greatest):
+def find_extremes(CellArray values, size_t rows, bint greatest):
     """The place of the first least or greatest value in each of so many equal parts, in C order."""
     cdef Snapshot source = snapshot_of(values), bounds = blank_snapshot(rows + 1, None)
     return places_of_extremes(source, equal_segments(bounds, source.count // (rows or 1)), greatest, "")
 
 
-def search_sorted(Array haystack, needles, bint right):
+def search_sorted(CellArray haystack, needles, bint right):
     """As `numpy.searchsorted` in one axis. A visit spares the copy that would cost more than the search."""
     cdef Snapshot sought = snapshot_of(needles)
     cdef cnp.ndarray places = new_ndarray(sought.shape, cnp.NPY_INTP), cells = haystack.cells
@@ -280,7 +280,7 @@ def search_sorted(Array haystack, needles, bint right):
         raise ValueError("searchsorted takes an array with one axis")
     begin(&job, None)
     walk_array(&walk, cells)
-    store.enter()
+    store.pin()
     for i in range(sought.count):
         if cancelled_before(&job, i, length(sought.cells[i])):
             break
@@ -291,6 +291,6 @@ def search_sorted(Array haystack, needles, bint right):
                 low, half = low + half + 1, size - half - 1
             size = half
         (<cnp.npy_intp *>places.data)[i] = low
-    store.leave()
+    store.unpin()
     finish(&job)
     return places[()]

@@ -1,7 +1,7 @@
 cimport numpy as cnp
 
-from limbmul._core.cells.store cimport Array
+from limbmul._core.cells.store cimport CellArray
 
 
-cpdef Array from_integers(cnp.ndarray values)
-cpdef cnp.ndarray to_objects(Array values)
+cpdef CellArray from_integers(cnp.ndarray values)
+cpdef cnp.ndarray to_objects(CellArray values)

@@ -11,7 +11,7 @@ from limbmul._core.arch.kernels cimport limb
 from limbmul._core.arch.limbs cimport ceil_div, copy, copy_padded, negate, trimmed
 from limbmul._core.cells.encoding cimport Value, is_big, length, read_value, reverse_bytes, room_for, seal, seal_trimmed
 from limbmul._core.cells.store cimport (
-    Heap, Snapshot, array_owning, census_of, first_cell, int_of, new_cells, new_heap, new_ndarray, snapshot_of
+    Heap, Snapshot, array_owning, first_cell, int_of, new_cells, new_heap, new_ndarray, snapshot_of, stats_of
 )
 from limbmul._core.cells.strided cimport Dimensions, as_tuple, dimensions_of
 from limbmul._core.convert.ints cimport bits_in, is_negative, read_int
@@ -52,7 +52,7 @@ def from_ints(list ints, shape=None):
     return array_owning(cells, heap, free - heap.limbs)
 
 
-cpdef Array from_integers(cnp.ndarray values):
+cpdef CellArray from_integers(cnp.ndarray values):
     """From an array of numpy integers or bools."""
     cdef bint has_signs = not cnp.PyArray_ISUNSIGNED(values)
     cdef cnp.ndarray cells = new_ndarray(dimensions_of(values), cnp.NPY_INT64)
@@ -128,10 +128,10 @@ def from_words(data, size_t size, bint big_endian, bint has_signs):
     return array_owning(cells, heap, free - heap.limbs)
 
 
-def to_rows(Array values, size_t least_width=1):
+def to_rows(CellArray values, size_t least_width=1):
     """The magnitudes as uint64 limbs along a last axis, padded to the widest; and the signs."""
     cdef Snapshot source = snapshot_of(values)
-    cdef size_t width = max(census_of(source.cells, source.count).widest, least_width), i
+    cdef size_t width = max(stats_of(source.cells, source.count).widest, least_width), i
     require_memory(<double>source.count * width, "the limbs, padded to the widest value")
     cdef cnp.ndarray rows = np.empty((*as_tuple(source.shape), width), np.uint64)
     cdef cnp.ndarray negative = new_ndarray(source.shape, cnp.NPY_BOOL)
@@ -144,7 +144,7 @@ def to_rows(Array values, size_t least_width=1):
     return rows, negative
 
 
-def to_int64(Array values):
+def to_int64(CellArray values):
     """None unless every value is small."""
     cdef Snapshot source = snapshot_of(values)
     cdef cnp.ndarray integers = new_ndarray(source.shape, cnp.NPY_INT64)
@@ -156,7 +156,7 @@ def to_int64(Array values):
     return None if is_big(tags) else integers
 
 
-cpdef cnp.ndarray to_objects(Array values):
+cpdef cnp.ndarray to_objects(CellArray values):
     cdef Snapshot source = snapshot_of(values)
     cdef cnp.ndarray objects = new_ndarray(source.shape, cnp.NPY_OBJECT)
     cdef PyObject **slots = <PyObject **>objects.data
@@ -172,7 +172,7 @@ cpdef cnp.ndarray to_objects(Array values):
     return objects
 
 
-def to_stored(Array values):
+def to_stored(CellArray values):
     """The limbs of all the magnitudes one after another, and the length of each, negated for a negative value."""
     cdef Snapshot source = snapshot_of(values)
     cdef cnp.ndarray lengths = new_ndarray(source.shape, cnp.NPY_INT64)

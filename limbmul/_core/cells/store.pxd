@@ -2,7 +2,7 @@ cimport cython
 cimport numpy as cnp
 from libc.stddef cimport ptrdiff_t
 
-from limbmul._core.arch.cells cimport Census, cell
+from limbmul._core.arch.cells cimport LengthStats, cell
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.cells.encoding cimport stored_length
 from limbmul._core.cells.strided cimport Dimensions
@@ -33,22 +33,22 @@ cdef class Store:
     cdef limb *free  # The unwritten end of the newest part of the heap.
     cdef limb *end
     cdef ptrdiff_t slack  # how much more may be wasted before the store must be examined
-    cdef size_t visitors
-    cdef bint overdue  # It needs compacting, and is waiting for its visitors to leave.
+    cdef size_t pins
+    cdef bint overdue  # It needs compacting, and is waiting for its pins to leave.
 
     cdef bint covers(self, cnp.ndarray cells) noexcept
     cdef int hold(self, Heap heap) except -1
     cdef int reserve(self, size_t limbs) except -1
     cdef int take_in(self, cell *cells, size_t count, Heap source) except -1
     cdef void replace(self, cell *at, cell new) noexcept
-    cdef void enter(self) noexcept
-    cdef void leave(self) noexcept
+    cdef void pin(self) noexcept
+    cdef void unpin(self) noexcept
     cdef void tidy(self) noexcept
     cdef bint drop_older_parts(self, list parts, size_t live, size_t most) noexcept
     cdef void compact(self, size_t live) noexcept
 
 
-cdef class Array:
+cdef class CellArray:
     cdef cnp.ndarray cells
     cdef Store store
     cdef object __weakref__
@@ -64,25 +64,25 @@ cdef class Snapshot:
     cdef cell local[SNAPSHOT_CELLS]
 
 
-cdef Census census_of(const cell *cells, size_t count) noexcept nogil
+cdef LengthStats stats_of(const cell *cells, size_t count) noexcept nogil
 cdef Heap new_heap(double limbs)
 cdef Heap joined(Heap first, Heap second)
 cdef cnp.ndarray new_ndarray(Dimensions shape, int typenum)
 cdef cnp.ndarray new_cells(object shape)
 
-cdef Array read(object values)
+cdef CellArray read(object values)
 cdef Store new_store(cnp.ndarray cells)
-cdef Array view_of(cnp.ndarray cells, Store store)
-cdef Array array_owning(cnp.ndarray cells, Heap heap, size_t used)
-cdef Array array_sharing(cnp.ndarray cells, Heap heap)
+cdef CellArray view_of(cnp.ndarray cells, Store store)
+cdef CellArray array_owning(cnp.ndarray cells, Heap heap, size_t used)
+cdef CellArray array_borrowing(cnp.ndarray cells, Heap heap)
 cdef Snapshot snapshot_of(object values)
 cdef Snapshot blank_snapshot(size_t count, Heap heap)
 cdef object int_of(cell c)
 cdef cell write_int(limb **free, object value) noexcept
 
 
-cdef inline Census census_of_one(cell c) noexcept:
-    return Census(stored_length(c), stored_length(c), c < 0)
+cdef inline LengthStats stats_of_one(cell c) noexcept:
+    return LengthStats(stored_length(c), stored_length(c), c < 0)
 
 
 cdef inline cell *first_cell(cnp.ndarray cells) noexcept:

@@ -1,12 +1,12 @@
 """Who keeps the limbs of an array alive.
 
-An Array is an ndarray of cells, and the Store that it shares with its views. The store's Heap holds every limb that
+A CellArray is an ndarray of cells, and the Store that it shares with its views. The store's Heap holds every limb that
 its cells point to. An assignment adds limbs and swaps one cell, so it replaces an element whole. When too much of a
 heap is dead, the store moves what is alive into a new one. Limbs are freed only with their heap, and code that lets
 other threads run keeps them in one of two ways:
 
 - A Snapshot is a copy of the cells, with a reference to the heap.
-- A visit, from `enter` to `leave`, puts off all moving. It is for numpy, which works on the cells themselves.
+- A pins, from `enter` to `leave`, puts off all moving. It is for numpy, which works on the cells themselves.
 
 Everything else here holds the GIL from its first look at a store to its last. Only making a container can run
 other code meanwhile, through the garbage collector.
@@ -46,27 +46,27 @@ cdef enum:
     LEAST_GROWTH = 48
     PATIENCE_MILLISECONDS = 50
 
-cdef object array_class = Array, read_anything = None
+cdef object array_class = CellArray, read_anything = None
 cdef tuple NO_ARGUMENTS = ()
 
 
 def register(kind, reader):
-    """Make every result an instance of this subclass of Array. The reader makes one from whatever a user passes."""
+    """Make every result an instance of this subclass of CellArray. The reader makes one from whatever a user passes."""
     global array_class, read_anything
     array_class, read_anything = kind, reader
 
 
-cdef Array read(object values):
+cdef CellArray read(object values):
     return read_anything(values)
 
 
-cdef Census census_of(const cell *cells, size_t count) noexcept nogil:
-    cdef Census census = cell_kernels(backend.kernels).census(cells, count)
+cdef LengthStats stats_of(const cell *cells, size_t count) noexcept nogil:
+    cdef LengthStats stats = cell_kernels(backend.kernels).length_stats(cells, count)
     cdef size_t n, i
-    for i in range(count if census.widest == LONG else 0):
+    for i in range(count if stats.widest == LONG else 0):
         n = stored_length(cells[i])
-        census.total, census.widest = census.total + n - min(n, <size_t>LONG), max(census.widest, n)
-    return census
+        stats.total, stats.widest = stats.total + n - min(n, <size_t>LONG), max(stats.widest, n)
+    return stats
 
 
 @cython.no_gc
@@ -165,7 +165,7 @@ cdef class Store:
         """Make cells that point into `source` fit to be stored: share it if they use enough of it, or copy."""
         if source is None or source is self.heap:
             return 0
-        cdef size_t live = census_of(cells, count).total
+        cdef size_t live = stats_of(cells, count).total
         if live and source.held + SPARE_LIMBS <= allowance(live, count):
             self.hold(source)
         elif live:
@@ -178,7 +178,7 @@ cdef class Store:
         publish_limbs()
         at[0] = new
 
-    cdef void enter(self) noexcept:
+    cdef void pin(self) noexcept:
         """Visits that overlap for ever would let the heap grow for ever, so a newcomer lets an overdue store drain.
 
         The wait is bounded, because a visitor may be this very thread, or one that a fork left behind.
@@ -189,26 +189,26 @@ cdef class Store:
             with nogil:
                 usleep(1000)
         self.overdue = False
-        self.visitors += 1
+        self.pins += 1
 
-    cdef void leave(self) noexcept:
-        self.visitors -= 1
-        if self.overdue and not self.visitors:
+    cdef void unpin(self) noexcept:
+        self.pins -= 1
+        if self.overdue and not self.pins:
             self.overdue, self.slack = False, -1
         self.tidy()
 
     cdef void tidy(self) noexcept:
-        """Call after any change. Each census leaves a quarter of the allowance as slack, which pays for the next."""
+        """Call after any change. Each stats leaves a quarter of the allowance as slack, which pays for the next."""
         if self.slack >= 0:
             return
         try:
-            parts = [None, None]  # before the census, since the collector may run
+            parts = [None, None]  # before the stats, since the collector may run
         except MemoryError:
             return
-        cdef size_t count = cnp.PyArray_SIZE(self.cells), live = census_of(first_cell(self.cells), count).total
+        cdef size_t count = cnp.PyArray_SIZE(self.cells), live = stats_of(first_cell(self.cells), count).total
         cdef ptrdiff_t most = allowance(live, count)
         if held_by(self.heap) > most - most // 4:
-            if self.visitors:
+            if self.pins:
                 self.overdue = True
             elif self.drop_older_parts(parts, live, most):
                 self.slack = most - held_by(self.heap)
@@ -268,11 +268,11 @@ cdef Store UNSET = new_store(np.zeros(0, np.int64))
 
 
 @cython.no_gc
-cdef class Array:
+cdef class CellArray:
     def __cinit__(self):
         self.cells, self.store = UNSET.cells, UNSET
 
-    def __init__(self, Array values not None):
+    def __init__(self, CellArray values not None):
         """Become a view of all the values."""
         if self.store is not UNSET:
             raise TypeError("an array is initialized only once")
@@ -301,13 +301,13 @@ cdef cnp.ndarray new_cells(object shape):
     return new_ndarray(Dimensions(len(extents), <cnp.npy_intp *>cnp.PyArray_DATA(extents)), cnp.NPY_INT64)
 
 
-cdef Array view_of(cnp.ndarray cells, Store store):
-    cdef Array array = <Array>instance_of(<PyTypeObject *>array_class, <PyObject *>NO_ARGUMENTS)
+cdef CellArray view_of(cnp.ndarray cells, Store store):
+    cdef CellArray array = <CellArray>instance_of(<PyTypeObject *>array_class, <PyObject *>NO_ARGUMENTS)
     array.cells, array.store = cells, store
     return array
 
 
-cdef Array array_owning(cnp.ndarray cells, Heap heap, size_t used):
+cdef CellArray array_owning(cnp.ndarray cells, Heap heap, size_t used):
     """From new cells that point to `used` limbs of a new heap."""
     cdef Store store = new_store(cells)
     if used:
@@ -317,7 +317,7 @@ cdef Array array_owning(cnp.ndarray cells, Heap heap, size_t used):
     return view_of(cells, store)
 
 
-cdef Array array_sharing(cnp.ndarray cells, Heap heap):
+cdef CellArray array_borrowing(cnp.ndarray cells, Heap heap):
     """From new cells that point into the heap of other arrays."""
     if not (cnp.PyArray_CHKFLAGS(cells, cnp.NPY_ARRAY_OWNDATA) or cnp.PyArray_ISONESEGMENT(cells)):
         cells = cnp.PyArray_NewCopy(cells, cnp.NPY_KEEPORDER)
@@ -361,13 +361,13 @@ cdef Snapshot snapshot_of(object values):
         snapshot.local[0], snapshot.shape.axes = write_int(&free, values), 0
         return snapshot
 
-    cells = (<Array?>values).cells
+    cells = (<CellArray?>values).cells
     require_memory(cnp.PyArray_SIZE(cells), "a copy of the array")
     snapshot = blank_snapshot(cnp.PyArray_SIZE(cells), None)
     snapshot.owner, snapshot.shape = cells, dimensions_of(cells)
     walk_array(&walk, cells)
     transfer(&walk, 0, snapshot.count, snapshot.cells, True)
-    snapshot.heap = (<Array>values).store.heap
+    snapshot.heap = (<CellArray>values).store.heap
     return snapshot
 
 

@@ -1,6 +1,6 @@
 cimport numpy as cnp
 
-from limbmul._core.cells.store cimport Array, Snapshot
+from limbmul._core.cells.store cimport CellArray, Snapshot
 
 
 # Ranges of a snapshot's cells, which may overlap.
@@ -11,7 +11,7 @@ cdef struct Segments:
 
 
 cdef Segments segments_of(cnp.ndarray starts, cnp.ndarray stops, size_t cells) except *
-cdef Array sum_segments(Snapshot values, Segments segments)
+cdef CellArray sum_segments(Snapshot values, Segments segments)
 
 
 cdef inline Segments equal_segments(Snapshot bounds, size_t size) noexcept:

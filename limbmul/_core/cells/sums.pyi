@@ -1,4 +1,4 @@
-from ..._types import Array
+from ..._types import NdArray
 from ..._values.array import BigIntArray
 
-def sum_groups(values: BigIntArray, groups: Array, count: int) -> BigIntArray: ...
+def sum_groups(values: BigIntArray, groups: NdArray, count: int) -> BigIntArray: ...

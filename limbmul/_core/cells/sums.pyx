@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t, uintptr_t
 
-from limbmul._core.arch.cells cimport Census, cell
+from limbmul._core.arch.cells cimport LengthStats, cell
 from limbmul._core.arch.kernels cimport Kernels, double_limb, limb, prefetch
 from limbmul._core.arch.limbs cimport add, clear, copy, distance, negate, round_up
 from limbmul._core.cells.block cimport SHORT_LIMBS
@@ -10,7 +10,7 @@ from limbmul._core.cells.encoding cimport (
     Value, address, length_field, rarely, read_value, room_for, seal, sign_mask, small_magnitude
 )
 from limbmul._core.cells.store cimport (
-    Heap, array_owning, blank_snapshot, census_of, first_cell, new_heap, new_ndarray, snapshot_of
+    Heap, array_owning, blank_snapshot, first_cell, new_heap, new_ndarray, snapshot_of, stats_of
 )
 from limbmul._core.cells.strided cimport Dimensions
 from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, interrupted
@@ -129,25 +129,25 @@ cdef void sum_all(Summing *s, size_t widest) noexcept nogil:
         sum_each(s, SHORT_LIMBS)
 
 
-cdef Array sum_segments(Snapshot values, Segments segments):
-    cdef Census census = census_of(values.cells, values.count)
-    cdef size_t limbs = segments.count * (min(census.widest or 1, <size_t>SHORT_LIMBS) + 1), i
+cdef CellArray sum_segments(Snapshot values, Segments segments):
+    cdef LengthStats stats = stats_of(values.cells, values.count)
+    cdef size_t limbs = segments.count * (min(stats.widest or 1, <size_t>SHORT_LIMBS) + 1), i
     cdef Job job
     cdef Summing s
-    for i in range(segments.count if census.widest > SHORT_LIMBS else 0):
-        limbs += census_of(values.cells + segments.starts[i], segments.stops[i] - segments.starts[i]).widest
+    for i in range(segments.count if stats.widest > SHORT_LIMBS else 0):
+        limbs += stats_of(values.cells + segments.starts[i], segments.stops[i] - segments.starts[i]).widest
     cdef Heap heap = new_heap(room_for(limbs))
     cdef cnp.ndarray results = new_ndarray(Dimensions(1, <cnp.npy_intp *>&segments.count), cnp.NPY_INT64)
     begin(&job, None)
     s.job, s.cells, s.segments, s.results, s.free = &job, values.cells, segments, first_cell(results), heap.limbs
-    s.room = census.widest + 1 if census.widest > SHORT_LIMBS else 0
+    s.room = stats.widest + 1 if stats.widest > SHORT_LIMBS else 0
     s.long_sums = allocate(2 * s.room)
     clear(s.long_sums, 2 * s.room)
-    if census.total + values.count < KEEP_GIL_LIMBS and segments.count <= values.count:
-        sum_all(&s, census.widest)
+    if stats.total + values.count < KEEP_GIL_LIMBS and segments.count <= values.count:
+        sum_all(&s, stats.widest)
     else:
         with nogil:
-            sum_all(&s, census.widest)
+            sum_all(&s, stats.widest)
     release(s.long_sums)
     finish(&job)
     return array_owning(results, heap, s.free - heap.limbs)
@@ -171,7 +171,7 @@ cdef inline void add_to_groups(
         add_short(columns + groups[i] * (width + 1), cells[i], width)
 
 
-cdef Array sum_short_groups(Snapshot values, const size_t *groups, size_t count, size_t width):
+cdef CellArray sum_short_groups(Snapshot values, const size_t *groups, size_t count, size_t width):
     """Each group has its columns, so the values are read in their own order."""
     cdef Snapshot room = blank_snapshot(2 * count * (width + 1) + 1, None)
     cdef double_limb *columns = <double_limb *>round_up(<uintptr_t>room.cells, sizeof(double_limb))
@@ -191,7 +191,7 @@ cdef Array sum_short_groups(Snapshot values, const size_t *groups, size_t count,
     return array_owning(results, heap, free - heap.limbs)
 
 
-cdef Array sum_long_groups(Snapshot values, cnp.ndarray groups, size_t count):
+cdef CellArray sum_long_groups(Snapshot values, cnp.ndarray groups, size_t count):
     """A counting sort makes each group a segment, so that one pair of long sums serves them all in turn."""
     cdef Snapshot ordered = blank_snapshot(values.count, values.heap)
     cdef cnp.ndarray stops = np.bincount(groups, minlength=count).cumsum(), starts = stops.copy()
@@ -204,7 +204,7 @@ cdef Array sum_long_groups(Snapshot values, cnp.ndarray groups, size_t count):
     return sum_segments(ordered, segments_of(starts, stops, values.count))
 
 
-def sum_groups(Array values, groups, size_t count):
+def sum_groups(CellArray values, groups, size_t count):
     """For each group below `count`, the sum of the values that belong to it.
 
     Keeping a sum for every group at once saves a sort, but each would have to be as wide as the widest value.
@@ -213,7 +213,7 @@ def sum_groups(Array values, groups, size_t count):
     cdef cnp.ndarray members = np.array(groups, np.intp, order="C").reshape(source.count)
     if source.count and members.view(np.uintp).max() >= count:
         raise IndexError("a value belongs to no group")
-    cdef size_t widest = census_of(source.cells, source.count).widest
+    cdef size_t widest = stats_of(source.cells, source.count).widest
     if widest > SHORT_LIMBS:
         return sum_long_groups(source, members, count)
     return sum_short_groups(source, <size_t *>members.data, count, 2 if widest <= 2 else 4 if widest <= 4 else 8)

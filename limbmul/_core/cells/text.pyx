@@ -12,7 +12,7 @@ from libc.string cimport memcpy, memset
 from limbmul._core.algorithms.context cimport Context
 from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Method
 from limbmul._core.algorithms.methods cimport automatic
-from limbmul._core.arch.cells cimport Census, cell
+from limbmul._core.arch.cells cimport LengthStats, cell
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.arch.limbs cimport ceil_div, trimmed
 from limbmul._core.arithmetic.crossovers cimport SPELLED_PIECE
@@ -23,8 +23,8 @@ from limbmul._core.arithmetic.digits_short cimport CHUNK_DIGITS, read_piece, spe
 from limbmul._core.arithmetic.workspace cimport Workspace, close_workspace, open_workspace, take
 from limbmul._core.cells.encoding cimport Value, read_value, reverse_bytes, room_for, seal_trimmed
 from limbmul._core.cells.store cimport (
-    Array, Heap, Snapshot, array_owning, census_of, first_cell, new_cells, new_heap, new_ndarray, read, snapshot_of,
-    write_int,
+    CellArray, Heap, Snapshot, array_owning, first_cell, new_cells, new_heap, new_ndarray, read, snapshot_of,
+    stats_of, write_int,
 )
 from limbmul._core.cells.strided cimport Dimensions
 from limbmul._core.convert.ints cimport is_negative, limbs_in, make_int, read_int
@@ -46,7 +46,7 @@ cdef extern from "Python.h":
 
 
 cdef enum:
-    SHORT_LIMBS = SPELLED_PIECE  # Such a value needs no powers of ten, and fits on the stack.
+    SHORT_TEXT_LIMBS = SPELLED_PIECE  # Such a value needs no powers of ten, and fits on the stack.
     KEEP_GIL_LIMBS = 200
     NANOSECONDS_PER_LIMB = 300  # of a value long enough for threads
     POLL_VALUES = 1024

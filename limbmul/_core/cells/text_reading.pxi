@@ -76,7 +76,7 @@ cdef bint read_plain(Reader *reader, cell *result, const char *text, size_t leng
     text, length = text + negative, length - negative
     if length > 2 and text[1] | 32 == ord("x") and text[0] == ord("0") and not reader.decimal_only:
         n = read_hexadecimal(reader.free, text + 2, length - 2)
-    elif length <= CHUNK_DIGITS * SHORT_LIMBS:
+    elif length <= CHUNK_DIGITS * SHORT_TEXT_LIMBS:
         n = read_short_decimal(reader.free, text, length)
     else:
         n = read_long_decimal(reader, text, length)
@@ -105,7 +105,7 @@ cdef inline Py_ssize_t characters_for(object item) noexcept:
     return <Py_ssize_t>(NIBBLES * limbs_in(item)) if PyLong_Check(item) else -1
 
 
-cpdef Array from_texts(list items, tuple shape=None, bint decimal_only=False):
+cpdef CellArray from_texts(list items, tuple shape=None, bint decimal_only=False):
     """From ints and strs. None if the list holds anything else, or if other code changes it meanwhile."""
     cdef cnp.npy_intp count = len(items), i
     cdef Py_ssize_t length, longest = 0, limbs = 0
@@ -175,8 +175,8 @@ def from_spans(list buffers, which, starts, ends, where):
 
 cdef object int_of_short_text(object text):
     """None unless it is short, plain and decimal."""
-    cdef limb limbs[SHORT_LIMBS]
-    if not PyUnicode_IS_ASCII(text) or PyUnicode_GET_LENGTH(text) > CHUNK_DIGITS * SHORT_LIMBS:
+    cdef limb limbs[SHORT_TEXT_LIMBS]
+    if not PyUnicode_IS_ASCII(text) or PyUnicode_GET_LENGTH(text) > CHUNK_DIGITS * SHORT_TEXT_LIMBS:
         return None
     cdef const char *start = <const char *>PyUnicode_DATA(text)
     cdef bint negative = start[0] == ord("-")

@@ -10,7 +10,7 @@ cdef char *spell_cell(Converter *c, char *text, cell value, size_t index) except
     cdef size_t digits
     cdef Value v
     read_value(&v, value)
-    if v.n <= SHORT_LIMBS:
+    if v.n <= SHORT_TEXT_LIMBS:
         text = spell_short(text, v.limbs, v.n, v.negative)
     else:
         text[0] = ord("-")
@@ -25,12 +25,12 @@ cdef char *spell_cell(Converter *c, char *text, cell value, size_t index) except
     return text
 
 
-cdef int prepare_powers(Converter *c, Census census) except -1:
-    if census.widest <= KEEP_GIL_LIMBS:
-        prepare_spelling(&c.w, &c.powers, census.widest, census.total // (census.widest or 1))
+cdef int prepare_powers(Converter *c, LengthStats stats) except -1:
+    if stats.widest <= KEEP_GIL_LIMBS:
+        prepare_spelling(&c.w, &c.powers, stats.widest, stats.total // (stats.widest or 1))
     else:
         with nogil:
-            prepare_spelling(&c.w, &c.powers, census.widest, census.total // census.widest)
+            prepare_spelling(&c.w, &c.powers, stats.widest, stats.total // stats.widest)
     return finish(&c.job)
 
 
@@ -43,17 +43,17 @@ cdef inline object str_of(const char *start, const char *end):
 cpdef object to_texts(values):
     """An object array of decimal texts, or one text if there are no axes."""
     cdef Snapshot source = snapshot_of(values)
-    cdef Census census = census_of(source.cells, source.count)
+    cdef LengthStats stats = stats_of(source.cells, source.count)
     cdef cnp.ndarray texts = new_ndarray(source.shape, cnp.NPY_OBJECT) if source.shape.axes else None
     cdef list only = [None]
     cdef PyObject **slots = PySequence_Fast_ITEMS(only) if texts is None else <PyObject **>texts.data
     cdef Converter c
     cdef char *room
     cdef size_t i
-    open_converter(&c, census.widest)
+    open_converter(&c, stats.widest)
     try:
-        room = <char *>take(&c.w, most_digits(census.widest or 1) // 8 + 2)
-        prepare_powers(&c, census)
+        room = <char *>take(&c.w, most_digits(stats.widest or 1) // 8 + 2)
+        prepare_powers(&c, stats)
         for i in range(source.count):
             text = str_of(room, spell_cell(&c, room, source.cells[i], i))
             Py_INCREF(text)
@@ -64,20 +64,20 @@ cpdef object to_texts(values):
     return only[0] if texts is None else texts
 
 
-def to_spans(Array values):
+def to_spans(CellArray values):
     """The decimal texts one after another as bytes, and the int64 offsets that begin and end them."""
     cdef Snapshot source = snapshot_of(values)
-    cdef Census census = census_of(source.cells, source.count)
+    cdef LengthStats stats = stats_of(source.cells, source.count)
     # Beyond its share of the stored limbs, a value takes a sign and a rounding, or the room of a small one.
-    cdef size_t size = most_digits(census.total) + source.count * (1 + most_digits(1)), i
+    cdef size_t size = most_digits(stats.total) + source.count * (1 + most_digits(1)), i
     require_memory(size / 8.0, "the texts")
     cdef cnp.ndarray characters = np.empty(size, np.uint8), offsets = new_cells(source.count + 1)
     cdef char *end = characters.data
     cdef Converter c
     first_cell(offsets)[0] = 0
-    open_converter(&c, census.widest)
+    open_converter(&c, stats.widest)
     try:
-        prepare_powers(&c, census)
+        prepare_powers(&c, stats)
         for i in range(source.count):
             end = spell_cell(&c, end, source.cells[i], i)
             first_cell(offsets)[i + 1] = end - characters.data
@@ -107,12 +107,12 @@ def to_decimal(x):
     >>> lm.to_decimal([-12, 10**20])
     array(['-12', '100000000000000000000'], dtype=object)
     """
-    cdef limb limbs[SHORT_LIMBS]
-    cdef char room[(CHUNK_DIGITS + 1) * SHORT_LIMBS]
+    cdef limb limbs[SHORT_TEXT_LIMBS]
+    cdef char room[(CHUNK_DIGITS + 1) * SHORT_TEXT_LIMBS]
     if not PyLong_Check(x):
         return to_texts(read(x))
     cdef size_t n = limbs_in(x) or 1
-    if n > SHORT_LIMBS:
+    if n > SHORT_TEXT_LIMBS:
         return to_texts(x)
     read_int(limbs, n, x)
     return str_of(room, spell_short(room, limbs, n, is_negative(x)))

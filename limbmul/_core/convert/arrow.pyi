@@ -1,11 +1,11 @@
 from collections.abc import Iterable
 
-from ..._types import Array
+from ..._types import NdArray
 
-class Field:
+class ArrowField:
     format: str
-    children: list[Field]
-    dictionary: Field | None
+    children: list[ArrowField]
+    dictionary: ArrowField | None
 
 class Chunk:
     length: int
@@ -15,6 +15,6 @@ class Chunk:
     def child(self, index: int) -> Chunk: ...
     def dictionary(self) -> Chunk: ...
     def has_buffer(self, index: int) -> bool: ...
-    def buffer(self, index: int, size: int) -> Array: ...
+    def buffer(self, index: int, size: int) -> NdArray: ...
 
-def borrow(column: object) -> tuple[Field, Iterable[Chunk]]: ...
+def borrow(column: object) -> tuple[ArrowField, Iterable[Chunk]]: ...

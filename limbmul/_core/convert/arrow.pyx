@@ -48,16 +48,16 @@ cdef int require(bint condition, str problem) except -1:
 
 
 @cython.final
-cdef class Field:
+cdef class ArrowField:
     """The type of a column. That of a dictionary-encoded one has the format of its indices."""
 
     cdef readonly str format
     cdef readonly list children
-    cdef readonly Field dictionary
+    cdef readonly ArrowField dictionary
 
 
-cdef Field field_of(const ArrowSchema *schema):
-    cdef Field field = Field.__new__(Field)
+cdef ArrowField field_of(const ArrowSchema *schema):
+    cdef ArrowField field = ArrowField.__new__(ArrowField)
     cdef int64_t i
     require(schema.release != NULL, "its type was already released")
     field.format, field.children = schema.format.decode(), []
@@ -116,7 +116,7 @@ cdef Chunk lent_chunk(ArrowArray *array, object lender):
 
 
 @cython.final
-cdef class Stream:
+cdef class ChunkStream:
     """An iterator over chunks."""
 
     cdef ArrowArrayStream *stream
@@ -133,7 +133,7 @@ cdef class Stream:
         message = cause.decode(errors="replace") if cause else f"error {code}"
         raise (MemoryError if code == ENOMEM else ValueError)(f"the column could not be read: {message}")
 
-    cdef Field field(self):
+    cdef ArrowField field(self):
         cdef ArrowSchema schema
         self.check(self.stream.get_schema(self.stream, &schema))
         try:
@@ -162,5 +162,5 @@ def borrow(column):
         schema, array = column.__arrow_c_array__()
         field = field_of(<ArrowSchema *>PyCapsule_GetPointer(schema, "arrow_schema"))
         return field, [lent_chunk(<ArrowArray *>PyCapsule_GetPointer(array, "arrow_array"), array)]
-    cdef Stream stream = Stream(column.__arrow_c_stream__())
+    cdef ChunkStream stream = ChunkStream(column.__arrow_c_stream__())
     return stream.field(), stream

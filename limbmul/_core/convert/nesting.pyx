@@ -11,7 +11,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.long cimport PyLong_Check
 from cpython.unicode cimport PyUnicode_Check
 
-from limbmul._core.cells.store cimport Array
+from limbmul._core.cells.store cimport CellArray
 from limbmul._core.convert.ints cimport as_int
 from limbmul._core.runtime.memory cimport require_memory
 
@@ -39,7 +39,7 @@ cdef object as_sequence(object value):
         return None
     if getattr(getattr(value, "dtype", None), "kind", None) in ("m", "M"):  # Times would come out as ints.
         return list(value)
-    if isinstance(value, Array):
+    if isinstance(value, CellArray):
         return value.astype(object)
     if hasattr(value, "__pandas_priority__"):  # pandas would turn a column with gaps into floats.
         return value.to_numpy(dtype=object)
@@ -91,7 +91,7 @@ def length_of(values):
     return float(length_hint(values))
 
 
-cdef class Reader:
+cdef class Flattener:
     cdef list flat, shape, path
     cdef size_t first_index
     cdef bint text, at_bottom
@@ -165,8 +165,8 @@ def flatten(values, bint text=False, size_t first_index=0):
 
     Error messages count the outermost axis from `first_index`.
     """
-    cdef Reader reader = Reader.__new__(Reader)
-    reader.flat, reader.shape, reader.path, reader.text = [], [], [], text
-    reader.first_index = first_index
-    reader.read(values)
-    return tuple(reader.shape), reader.flat
+    cdef Flattener flattener = Flattener.__new__(Flattener)
+    flattener.flat, flattener.shape, flattener.path, flattener.text = [], [], [], text
+    flattener.first_index = first_index
+    flattener.read(values)
+    return tuple(flattener.shape), flattener.flat

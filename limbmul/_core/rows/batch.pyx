@@ -1,6 +1,6 @@
 """Looping over the rows of broadcast limb arrays, in blocks and on several threads.
 
-Arrays that the kernels cannot read as they are (strided limbs, other byte orders, odd numbers of 32-bit
+CellArrays that the kernels cannot read as they are (strided limbs, other byte orders, odd numbers of 32-bit
 limbs) are staged one block at a time, so no input is ever copied whole.
 """
 

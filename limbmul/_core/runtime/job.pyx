@@ -175,8 +175,8 @@ cdef void work(Team *team, size_t worker) noexcept nogil:
         index = atomic_next(&team.next_index)
 
 
-cdef void *assist(void *shared) noexcept nogil:
-    cdef Team *team = <Team *>shared
+cdef void *assist(void *argument) noexcept nogil:
+    cdef Team *team = <Team *>argument
     roam_like(team.job.owner)
     work(team, atomic_next(&team.next_worker))
     pthread_mutex_lock(&team.lock)
@@ -205,7 +205,7 @@ cdef void await_helpers(Team *team, size_t helpers) noexcept nogil:
 cdef void spread(Job *job, size_t workers, Task task, void *argument, size_t count) noexcept nogil:
     """Run task(argument, index, worker) for each index below count, with worker < workers.
 
-    Where a thread cannot be started, the others do its share.
+    Where a thread cannot be started, the others take its tasks.
     """
     cdef pthread_t threads[MAX_WORKERS]
     cdef size_t helpers = 0, i

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..._core.algorithms.bill import Bill
 from ..._core.algorithms.chunks import Chunks
+from ..._core.algorithms.counts import Counts
 from ..._core.algorithms.dispatch import Method
 from ..._core.algorithms.schoolbook import Schoolbook
 from ..._core.runtime import backend as _backends
@@ -32,12 +32,12 @@ class Model:
         self._prices = prices
         self._known: dict[tuple[Method, int, int], float] = {}
 
-    def of_bill(self, bill: Bill, cost_of: Callable[[int, int], float]) -> float:
-        prices, (m, n) = self._prices, bill.schoolbook
-        own = bill.calls * prices.call + prices.word_product * m * n + prices.edge * (m + n)
-        own += bill.passes * prices.linear_call + bill.added_limbs * prices.added_limb
-        own += bill.scaled_limbs * prices.scaled_limb + bill.transformed_limbs * prices.transform
-        return bill.factor * (own + sum(count * cost_of(*shape) for shape, count in bill.products.items()))
+    def of_counts(self, counts: Counts, cost_of: Callable[[int, int], float]) -> float:
+        prices, (m, n) = self._prices, counts.schoolbook
+        own = counts.calls * prices.call + prices.word_product * m * n + prices.edge * (m + n)
+        own += counts.passes * prices.linear_call + counts.added_limbs * prices.added_limb
+        own += counts.scaled_limbs * prices.scaled_limb + counts.transformed_limbs * prices.transform
+        return counts.factor * (own + sum(count * cost_of(*shape) for shape, count in counts.products.items()))
 
     def of_method(self, method: Method, m: int, n: int) -> float:
         """Follows the steps that the compiled dispatcher takes."""
@@ -47,5 +47,7 @@ class Model:
                 algorithm, below = Chunks(length), method
             elif n == 1:
                 algorithm = Schoolbook()
-            self._known[method, m, n] = self.of_bill(algorithm.bill(m, n), lambda *shape: self.of_method(below, *shape))
+            self._known[method, m, n] = self.of_counts(
+                algorithm.counts(m, n), lambda *shape: self.of_method(below, *shape)
+            )
         return self._known[method, m, n]

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..._core.algorithms.bill import Bill, Shape
 from ..._core.algorithms.chunks import Chunks
 from ..._core.algorithms.context import Algorithm
+from ..._core.algorithms.counts import Counts, Shape
 from ..._core.algorithms.karatsuba_odd_even import OddEvenKaratsuba
 from ..._core.algorithms.karatsuba_padded import PaddedKaratsuba
-from ..._core.algorithms.toom import scheme_bill
+from ..._core.algorithms.toom import scheme_counts
 from .. import algorithms as _algorithms
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class Cut(NamedTuple):
-    """A step, and the first fields of its Bill. Pickled plans hold these, in this order."""
+    """A step, and the first fields of its Counts. Pickled plans hold these, in this order."""
 
     description: str
     build: Callable[[], Algorithm]
@@ -28,12 +28,12 @@ class Cut(NamedTuple):
     is_chunks: bool = False
 
     @property
-    def bill(self) -> Bill:
-        return Bill(self.products, self.passes, self.added_limbs, self.scaled_limbs)
+    def counts(self) -> Counts:
+        return Counts(self.products, self.passes, self.added_limbs, self.scaled_limbs)
 
 
 def _cut(description: str, build: Callable[[], Algorithm], m: int, n: int, is_chunks: bool = False) -> Cut:
-    return Cut(description, build, *build().bill(m, n)[:4], is_chunks)
+    return Cut(description, build, *build().counts(m, n)[:4], is_chunks)
 
 
 def ceil_div(x: int, y: int) -> int:
@@ -63,4 +63,4 @@ def odd_even(m: int, n: int, width: int, padded: bool) -> Cut:
 
 def toom(m: int, n: int, scheme: "ToomScheme") -> Cut:
     """Building a scheme takes milliseconds, so only the one that wins is built."""
-    return Cut(scheme.name, partial(_algorithms.build, scheme), *scheme_bill(scheme, m, n)[:4])
+    return Cut(scheme.name, partial(_algorithms.build, scheme), *scheme_counts(scheme, m, n)[:4])

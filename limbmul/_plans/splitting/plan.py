@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..._core.algorithms.bill import Shape
 from ..._core.algorithms.context import Algorithm
+from ..._core.algorithms.counts import Shape
 from .cuts import Cut
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from ..._core.algorithms.bill import Shape
+from ..._core.algorithms.counts import Shape
 from ..._core.algorithms.ntt import NumberTheoreticTransform
 from ..._toom.scheme import ToomScheme
 from .. import methods as _methods
@@ -92,7 +92,7 @@ class Planner:
         # These strategies make chunks only to cut each of them, so a chunk still counts as the top.
         on_top = depth == 0 and split not in ("auto", "chunks") and cut.is_chunks
         parts = {shape: self.plan(split, *shape, depth + (not on_top)) for shape in cut.products}
-        cost = self._model.of_bill(cut.bill, lambda *shape: parts[shape[0], shape[1]].cost)
+        cost = self._model.of_counts(cut.counts, lambda *shape: parts[shape[0], shape[1]].cost)
         return Plan((m, n), cost, cut, tuple(parts.values()))
 
     def _should_cut(self, split: str, m: int, n: int, depth: int) -> bool:

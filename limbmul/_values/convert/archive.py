@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._core.cells import packing
 from ..._files import write_atomically
-from ..._types import Array, Limbs
+from ..._types import Limbs, NdArray
 
 if TYPE_CHECKING:
     from ..array import BigIntArray
@@ -25,7 +25,7 @@ File: TypeAlias = str | os.PathLike[str] | BinaryIO
 _VERSION = 2
 
 
-def fields_of(values: "BigIntArray") -> tuple[int, Limbs, Array]:
+def fields_of(values: "BigIntArray") -> tuple[int, Limbs, NdArray]:
     limbs, lengths = packing.to_stored(values)
     return _VERSION, limbs, lengths.astype(np.min_scalar_type(-1 - int(np.abs(lengths).max(initial=0))))
 

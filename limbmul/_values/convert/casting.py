@@ -9,7 +9,7 @@ from ..._core.cells import packing
 from ..._core.cells.operations import OPERATIONS
 from ..._core.cells.text import to_texts
 from ..._core.convert.nesting import position
-from ..._types import Array, Flags
+from ..._types import Flags, NdArray
 from .reading import arrow_column, read
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 bit_lengths = OPERATIONS["bit_lengths"]
 
 
-def astype(values: "BigIntArray", dtype: np.dtype[Any]) -> Array:
+def astype(values: "BigIntArray", dtype: np.dtype[Any]) -> NdArray:
     match dtype.kind:
         case "O":
             return packing.to_objects(values)
@@ -41,23 +41,23 @@ def refuse(wrong: Flags, problem: str, error: type[Exception] = OverflowError) -
         raise error(f"the value{position(wrong.argmax(), wrong.shape)} {problem}")
 
 
-def _require_range(values: "BigIntArray | Array", least: int, greatest: int, what: str) -> None:
+def _require_range(values: "BigIntArray | NdArray", least: int, greatest: int, what: str) -> None:
     refuse((values < least) | (values > greatest), f"does not fit {what}")
 
 
-def _low_limbs(values: Any) -> Array:
+def _low_limbs(values: Any) -> NdArray:
     """Modulo 2**64."""
     return packing.to_rows(read(values & 2**64 - 1))[0][..., 0]
 
 
-def _to_integers(values: "BigIntArray", dtype: np.dtype[Any]) -> Array:
+def _to_integers(values: "BigIntArray", dtype: np.dtype[Any]) -> NdArray:
     limits, small = np.iinfo(dtype), packing.to_int64(values)
     if small is None or dtype != small.dtype:
         _require_range(values if small is None else small, limits.min, limits.max, str(dtype))
     return (_low_limbs(values) if small is None else small).astype(dtype, copy=False)
 
 
-def _to_floats(values: "BigIntArray", limits: "np.finfo[Any]") -> Array:
+def _to_floats(values: "BigIntArray", limits: "np.finfo[Any]") -> NdArray:
     """Rounds to nearest and ties to even in integers, so that the float operations are all exact."""
     if limits.dtype == np.float64:
         return np.asarray(OPERATIONS["to_float"](values))
@@ -73,7 +73,7 @@ def _to_floats(values: "BigIntArray", limits: "np.finfo[Any]") -> Array:
     return np.where(values < 0, -result, result)
 
 
-def from_whole_floats(floats: Array) -> Any:
+def from_whole_floats(floats: NdArray) -> Any:
     fractions, exponents = np.frexp(floats)
     return read(read(np.ldexp(fractions, 53).astype(np.int64)) << exponents.astype(np.int64)) >> 53
 

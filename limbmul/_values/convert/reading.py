@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from ..._core.cells import packing
-from ..._core.cells.store import Array
+from ..._core.cells.store import CellArray
 from ..._core.cells.text import from_texts
 from ..._core.convert.nesting import flatten, length_of
 from ..._core.runtime.memory import require
@@ -19,7 +19,7 @@ def read(values: Any, text: bool = False, first_index: int = 0) -> "BigIntArray"
     """An array is returned as it is. With `text`, strings are decimal or 0x integers; otherwise they are refused."""
     if type(values) is list and (found := _from_items(values, None, text)) is not None:
         return found
-    if isinstance(values, Array):
+    if isinstance(values, CellArray):
         return values  # type: ignore[return-value]
     if type(values) is int:
         return cast("BigIntArray", packing.from_ints([values], ()))
@@ -42,7 +42,7 @@ def read(values: Any, text: bool = False, first_index: int = 0) -> "BigIntArray"
 
 def operand(values: Any) -> "BigIntArray | int":
     """As `read`, but an int stays one, which is quicker."""
-    return values if isinstance(values, int | Array) else read(values)  # type: ignore[return-value]
+    return values if isinstance(values, int | CellArray) else read(values)  # type: ignore[return-value]
 
 
 def arrow_column(values: Any) -> Any:

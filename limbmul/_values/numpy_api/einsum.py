@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._core.cells.visits import Visit
+from ..._core.cells.rearranging import Pins
 from ..compute.contraction import sums_of_products
 from .objects import integers, require_object
 
@@ -40,9 +40,9 @@ def _expanded(subscripts: list[Any], axes: int) -> list[int]:
 
 def _diagonal(tensor: _Tensor, labels: list[int]) -> _Tensor:
     """A view with the same labels, each once and in this order."""
-    with Visit() as visit:
-        cells = np.einsum(visit.cells_of(tensor.values), [labels.index(x) for x in tensor.labels], range(len(labels)))
-        return _Tensor(integers(visit.values_of(cells)), labels)
+    with Pins() as pins:
+        cells = np.einsum(pins.cells_of(tensor.values), [labels.index(x) for x in tensor.labels], range(len(labels)))
+        return _Tensor(integers(pins.values_of(cells)), labels)
 
 
 def _summed(tensor: _Tensor, needed: set[int]) -> _Tensor:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.cells.store import Array
+from ..._core.cells.store import CellArray
 from . import matrices, ordering, polynomials, rearranging, reductions
 from .einsum import einsum
 from .objects import Declined, deliver, through_objects
@@ -19,7 +19,7 @@ Function = Callable[..., Any]
 def _by_dtype(function: Function) -> Function:
     """It looks at no value, so an empty object array stands in."""
     return lambda *arguments, **options: function(
-        *(np.empty(0, object) if isinstance(x, Array) else x for x in arguments), **options
+        *(np.empty(0, object) if isinstance(x, CellArray) else x for x in arguments), **options
     )
 
 
@@ -49,9 +49,9 @@ def _place_of_out(function: Function) -> int | None:
 
 
 def apply(
-    array: Array, function: Function, types: Collection[type], arguments: tuple[Any, ...], options: dict[str, Any]
+    array: CellArray, function: Function, types: Collection[type], arguments: tuple[Any, ...], options: dict[str, Any]
 ) -> Any:
-    if len(types) > 1 and not all(issubclass(kind, Array | np.ndarray) for kind in types):
+    if len(types) > 1 and not all(issubclass(kind, CellArray | np.ndarray) for kind in types):
         return function(*arguments, **options) if introduce_to_dask() else NotImplemented
     if function is np.clip:  # Like a ufunc, it broadcasts to its `out` and takes `where`, so it must see them itself.
         return _result(function, arguments, options)

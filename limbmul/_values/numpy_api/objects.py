@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.cells import packing
-from ..._core.cells.store import Array
+from ..._core.cells.store import CellArray
 from ..convert.reading import read
 
 
@@ -16,7 +16,7 @@ class Declined(Exception):
 
 def integers(values: Any) -> Any:
     """As `read`, for an operand that may well be something else, such as an ndarray whose elements are tuples."""
-    if isinstance(values, Array):
+    if isinstance(values, CellArray):
         return values
     if type(values) is int:
         return read(values)
@@ -49,11 +49,11 @@ def _map_nested(function: Callable[[Any], Any], x: Any) -> Any:
 
 
 def as_indices(x: Any) -> Any:
-    return _map_nested(lambda item: read(item).astype(np.intp) if isinstance(item, Array) else item, x)
+    return _map_nested(lambda item: read(item).astype(np.intp) if isinstance(item, CellArray) else item, x)
 
 
 def as_objects(x: Any) -> Any:
-    return _map_nested(lambda item: packing.to_objects(item) if isinstance(item, Array) else item, x)
+    return _map_nested(lambda item: packing.to_objects(item) if isinstance(item, CellArray) else item, x)
 
 
 def _narrowed(x: Any) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._core.cells.ordering import find_extremes, search_sorted, sort_order
 from ..._core.cells.packing import to_int64
-from ..._types import Array
+from ..._types import NdArray
 from ..compute.shapes import swapped_back
 from ..convert.reading import read
 from .objects import Declined, integers
@@ -24,13 +24,13 @@ def _check_sort(a: Any, axis: Any, kind: Any, order: Any, stable: Any) -> Any:
     return (values.reshape(-1), 0) if axis is None or not values.ndim else (values, axis)
 
 
-def _order_along(values: Any, axis: Any) -> Array:
+def _order_along(values: Any, axis: Any) -> NdArray:
     if type(axis) is int and axis in (-1, values.ndim - 1):
         return sort_order(values)[0]
     return swapped_back(sort_order(values.swapaxes(axis, -1))[0], axis)
 
 
-def argsort(a: Any, axis: Any = -1, kind: Any = None, order: Any = None, *, stable: Any = None) -> Array:
+def argsort(a: Any, axis: Any = -1, kind: Any = None, order: Any = None, *, stable: Any = None) -> NdArray:
     return _order_along(*_check_sort(a, axis, kind, order, stable))
 
 
@@ -61,7 +61,7 @@ def _searchsorted(a: Any, v: Any, side: Any = "left", sorter: Any = None) -> Any
     return search_sorted(values if sorter is None else values.take(sorter), integers(v), side == "right")
 
 
-def ranked(*arrays: Any) -> tuple[Any, list[Array]]:
+def ranked(*arrays: Any) -> tuple[Any, list[NdArray]]:
     """The distinct values in order, and for each array the places of its values among them."""
     parts = [integers(x) for x in arrays]
     values: Any = np.concatenate([part.reshape(-1) for part in parts])

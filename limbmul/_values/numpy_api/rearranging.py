@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.cells.store import Array
-from ..._core.cells.visits import Rearranging, Visit
-from ..._types import Array as NdArray
+from ..._core.cells.rearranging import Pins, Rearranging
+from ..._core.cells.store import CellArray
+from ..._types import NdArray
 from ..convert.reading import read
 from .objects import Declined, as_indices, integers, require_object, through_objects
 
@@ -65,7 +65,7 @@ def _as_selector(name: str, x: Any) -> Any:
     if name == "dtype":
         require_object(x)
         return None
-    return read(x) != 0 if name in ("condition", "mask") and isinstance(x, Array) else as_indices(x)
+    return read(x) != 0 if name in ("condition", "mask") and isinstance(x, CellArray) else as_indices(x)
 
 
 def _rearranging(function: Function, parameters: list[str]) -> Function:
@@ -78,7 +78,7 @@ def _keeping_type(function: Function, parameters: list[str], name: str) -> Funct
     rearrange = _rearranging(function, parameters)
 
     def call(*arguments: Any, **options: Any) -> Any:
-        if not isinstance((dict(zip(parameters, arguments, strict=False)) | options).get(name), Array):
+        if not isinstance((dict(zip(parameters, arguments, strict=False)) | options).get(name), CellArray):
             raise Declined
         return rearrange(*arguments, **options)
 
@@ -88,7 +88,7 @@ def _keeping_type(function: Function, parameters: list[str], name: str) -> Funct
 def _writing(function: Function, parameters: list[str]) -> Function:
     def call(*arguments: Any, **options: Any) -> None:
         given = dict(zip(parameters, arguments, strict=False)) | options
-        if not isinstance(given[parameters[0]], Array):
+        if not isinstance(given[parameters[0]], CellArray):
             raise Declined
         target, values = given[parameters[0]], read(given[parameters[-1]])
 
@@ -105,22 +105,22 @@ def _writing(function: Function, parameters: list[str]) -> Function:
             write(sources, np.arange(values.size))
             target[sources >= 0] = values.reshape(-1)[sources[sources >= 0]]
             return
-        with Visit() as visit:
-            replaced = cells = visit.cells_of(target)
+        with Pins() as pins:
+            replaced = cells = pins.cells_of(target)
             if function is np.put and len(arguments) > 1 and np.size(arguments[1]):  # Only what it touches is counted.
                 mode = options.get("mode", (*arguments, "raise", "raise")[3])
                 replaced = np.take(cells, as_indices(arguments[1]), mode=mode)
-            write(cells, visit.cells_for(target, values, replaced))
+            write(cells, pins.cells_for(target, values, replaced))
 
     return call
 
 
 def _asking(function: Function) -> Function:
     def call(*arguments: Any, **options: Any) -> Any:
-        with Visit() as visit:
+        with Pins() as pins:
 
             def cells_of(x: Any) -> Any:
-                return visit.cells_of(x) if isinstance(x, Array) else x
+                return pins.cells_of(x) if isinstance(x, CellArray) else x
 
             return function(*map(cells_of, arguments), **{key: cells_of(x) for key, x in options.items()})
 
@@ -131,12 +131,12 @@ def _one_to_one(function: Function) -> Function:
     """Each result comes from one argument, so those of other types keep them."""
 
     def call(*arguments: Any, **options: Any) -> Any:
-        with Visit() as visit:
-            results = function(*(visit.cells_of(x) if isinstance(x, Array) else x for x in arguments), **options)
+        with Pins() as pins:
+            results = function(*(pins.cells_of(x) if isinstance(x, CellArray) else x for x in arguments), **options)
             if isinstance(results, np.ndarray):
-                return visit.values_of(results)
+                return pins.values_of(results)
             pairs = zip(arguments, results, strict=True)
-            return type(results)(visit.values_of(y) if isinstance(x, Array) else y for x, y in pairs)
+            return type(results)(pins.values_of(y) if isinstance(x, CellArray) else y for x, y in pairs)
 
     return call
 
@@ -151,18 +151,18 @@ def _is_mask(x: Any) -> bool:
 def _where(condition: Any, *choices: Any) -> Any:
     if not choices:
         return np.nonzero(condition)
-    if not isinstance(choices[0], Array) and all(map(_is_mask, choices)):
+    if not isinstance(choices[0], CellArray) and all(map(_is_mask, choices)):
         raise Declined
     return _select(condition, *choices)
 
 
 def _block(arrays: Any) -> Any:
-    with Visit() as visit:
+    with Pins() as pins:
 
         def cells_of(x: Any) -> Any:
-            return type(x)(map(cells_of, x)) if type(x) in (list, tuple) else visit.cells_of(integers(x))
+            return type(x)(map(cells_of, x)) if type(x) in (list, tuple) else pins.cells_of(integers(x))
 
-        return visit.values_of(np.block(cells_of(arrays)))
+        return pins.values_of(np.block(cells_of(arrays)))
 
 
 def _pad(array: Any, pad_width: Any, mode: Any = "constant", **options: Any) -> Any:
@@ -189,13 +189,13 @@ def _apply_along_axis(func1d: Function, axis: Any, arr: Any, *arguments: Any, **
 def _full_like(
     a: Any, fill_value: Any, dtype: Any = None, order: Any = "K", subok: bool = True, shape: Any = None, **options: Any
 ) -> Any:
-    if not isinstance(a, Array):
+    if not isinstance(a, CellArray):
         raise Declined
-    with Visit() as visit:
+    with Pins() as pins:
         if dtype is not None and np.dtype(dtype) != object:
-            return np.full_like(visit.cells_of(a), np.asarray(fill_value), dtype, order, shape=shape, **options)
-        fill = visit.cells_of(integers(fill_value))
-        return visit.values_of(np.full_like(visit.cells_of(a), fill, None, order, shape=shape, **options))
+            return np.full_like(pins.cells_of(a), np.asarray(fill_value), dtype, order, shape=shape, **options)
+        fill = pins.cells_of(integers(fill_value))
+        return pins.values_of(np.full_like(pins.cells_of(a), fill, None, order, shape=shape, **options))
 
 
 def _filled_like(function: Function, for_objects: Function) -> Function:

@@ -9,7 +9,7 @@ from numpy.lib.array_utils import normalize_axis_index
 
 from ..._core.cells import folds
 from ..._core.cells.operations import UFUNCS
-from ..._core.cells.store import Array
+from ..._core.cells.store import CellArray
 from ..convert.casting import bit_lengths
 from .objects import Declined, integers, require_object
 from .ufuncs import NO_VALUE, fold
@@ -89,7 +89,7 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, **optio
         a, least, greatest = (x if x is None else integers(x) for x in (a, least, greatest))
     else:
         options["out"] = out
-        a = a if isinstance(a, Array) else np.asarray(a, object)
+        a = a if isinstance(a, CellArray) else np.asarray(a, object)
     if greatest is None:
         return np.positive(a, **options) if least is None else np.maximum(a, least, **options)
     raised = a if least is None else np.maximum(a, least)
@@ -125,7 +125,7 @@ def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = NO_VALUE, append: A
 
 
 def _ediff1d(ary: Any, to_end: Any = None, to_begin: Any = None) -> Any:
-    if not isinstance(ary, Array):
+    if not isinstance(ary, CellArray):
         raise Declined
     parts = [integers(x) for x in (to_begin, _diff(integers(ary).ravel()), to_end) if x is not None]
     return np.concatenate(parts, None) if len(parts) > 1 else parts[0]

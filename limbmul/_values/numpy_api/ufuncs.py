@@ -11,9 +11,9 @@ from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 from ..._core.cells import folds
 from ..._core.cells.driver import NotIntegral, Operation
 from ..._core.cells.operations import OPERATIONS, UFUNCS
-from ..._core.cells.store import Array
+from ..._core.cells.store import CellArray
 from ..._core.cells.sums import sum_groups
-from ..._types import Array as NdArray
+from ..._types import NdArray
 from ..compute.shapes import broadcast_shapes, swapped_back
 from ..convert.reading import read
 from . import matrices
@@ -55,7 +55,7 @@ def apply(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[s
 
 def _overrides_ufuncs(x: Any) -> bool:
     default = np.ndarray.__array_ufunc__
-    return not isinstance(x, Array) and getattr(type(x), "__array_ufunc__", default) is not default
+    return not isinstance(x, CellArray) and getattr(type(x), "__array_ufunc__", default) is not default
 
 
 def _is_polars_series(x: Any) -> bool:
@@ -72,7 +72,7 @@ def _beside_other_types(
     """They get their turn. pandas and Dask decline a type that they do not know, and so are asked again."""
     call = getattr(ufunc, method)
     if all(hasattr(x, "__pandas_priority__") for x in foreign):
-        if method == "at" or any(isinstance(out, Array) for out in options.get("out", ())):
+        if method == "at" or any(isinstance(out, CellArray) for out in options.get("out", ())):
             return call(*(np.asarray(x, object) if _overrides_ufuncs(x) else x for x in inputs), **options)
         return call(*as_objects(inputs), **options)
     if any(map(_is_polars_series, inputs)):  # polars would raise, and not decline.
@@ -114,14 +114,14 @@ def _call(ufunc: np.ufunc, inputs: tuple[Any, ...], outs: tuple[Any, ...], optio
 
 def _as_array(x: Any) -> Any:
     """numpy alone would turn a list of large ints into floats."""
-    if isinstance(x, Array | np.ndarray):
+    if isinstance(x, CellArray | np.ndarray):
         return x
     return read(x) if isinstance(x, int) else np.asarray(x, None if isinstance(x, float) else object)
 
 
 def _as_mask(where: Any, shape: tuple[int, ...]) -> NdArray:
     """As in numpy, an array must hold bools, and anything else is turned into them."""
-    mask = np.asarray(where).astype(bool, casting="safe" if isinstance(where, Array | np.ndarray) else "unsafe")
+    mask = np.asarray(where).astype(bool, casting="safe" if isinstance(where, CellArray | np.ndarray) else "unsafe")
     return np.broadcast_to(mask, shape)
 
 
@@ -241,7 +241,7 @@ def _positions(shape: tuple[int, ...], key: Any) -> NdArray:
 
 def _at(ufunc: np.ufunc, target: Any, key: Any, *operands: Any) -> None:
     key, operation = as_indices(key), UFUNCS.get(ufunc)
-    if not isinstance(target, Array):
+    if not isinstance(target, CellArray):
         ufunc.at(target, key, *as_objects(operands))
         return
     array = read(target)

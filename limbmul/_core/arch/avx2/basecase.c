@@ -31,11 +31,11 @@ typedef limb Columns __attribute__((vector_size(8 * GROUP))); /* in two's comple
 
 typedef struct {
     Columns low[2], high[2]; /* the high parts belong one column further up */
-} Block;
+} ColumnSums;
 
 /* Adds a[l + i] b[-i] to each column l of the block, for i < count and up to OVERRUN more. Then moves the block to
  * `bytes`, with two bytes of junk after them, and leaves it zero. Returns the carry into the next block. */
-int64_t fma_finish_block(char *bytes, const double *a, const double *b, ptrdiff_t count, int64_t carry, Block *block);
+int64_t fma_finish_block(char *bytes, const double *a, const double *b, ptrdiff_t count, int64_t carry, ColumnSums *block);
 
 INLINE ptrdiff_t digits_in(size_t limbs) { return (8 * limbs + DIGIT_BYTES - 1) / DIGIT_BYTES; }
 INLINE ptrdiff_t least(ptrdiff_t x, ptrdiff_t y) { return x < y ? x : y; }
@@ -65,7 +65,7 @@ INLINE void read_digits(double *digits, const limb *x, ptrdiff_t limbs, ptrdiff_
 }
 
 /* The last terms of a square's block, a[l - j] doubled[j]: whole below the diagonal, halved on it, and none above. */
-INLINE void set_diagonal(Block *block, const double *a, const double *doubled)
+INLINE void set_diagonal(ColumnSums *block, const double *a, const double *doubled)
 {
     static const double weights[] = {0, 0, 0.5, 1, 1, 1, 1, 1, 1, 1};
     const __m256d empty_low = _mm256_set1_pd(0x3p51), empty_high = _mm256_set1_pd(0x1p100);
@@ -91,7 +91,7 @@ INLINE void multiply(limb *r, const limb *a, size_t m, const limb *b, size_t n, 
     const double *b_digits = b_room + GROUP;
     const ptrdiff_t a_count = digits_in(m), b_count = digits_in(n), end = digits_in(stop);
     int64_t carry = 0;
-    Block block;
+    ColumnSums block;
     block.low[0] = block.low[1] = block.high[0] = block.high[1] = (Columns){0};
 
     read_digits(b_room, b, n, -GROUP, b_count + (square ? GROUP : 0), square ? 2 : 1);

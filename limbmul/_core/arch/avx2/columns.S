@@ -2,7 +2,7 @@
  * compilers spill them.
  *
  *   rdi  bytes      rdx  b          r8  the carry      ymm0..5   high sums      ymm12  a digit of b
- *   rsi  a          rcx  count      r9  the Block      ymm6..11  low sums       ymm13  four digits of a
+ *   rsi  a          rcx  count      r9  the ColumnSums      ymm6..11  low sums       ymm13  four digits of a
  */
 #include "../asm.h"
 
@@ -33,7 +33,7 @@
     .endr
 .endm
 
-/* Adds what three sums have gained to one vector of the Block. */
+/* Adds what three sums have gained to one vector of the ColumnSums. */
 .macro COLLECT vector, bias, x, y, z
     vpaddq \y, \x, \x
     vpaddq \bias, \z, \z

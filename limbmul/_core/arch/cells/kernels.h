@@ -21,5 +21,5 @@
 #include "sums.h"
 
 const struct CellKernels CELL_KERNELS = {
-    take_census, combine, accumulate, compare, pick, multiply, divide, stage, keep_quotients,
+    length_stats, combine, accumulate, compare, pick, multiply, divide, stage, keep_quotients,
 };

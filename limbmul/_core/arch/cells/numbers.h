@@ -51,17 +51,17 @@ INLINE vec stored_lengths(vec cells) { return cells >> 48 & CELL_LONG & is_big(c
 INLINE vec small_magnitudes(vec cells) { return negated_where(is_negative(cells), cells) >> 1 & ~is_big(cells); }
 INLINE size_t stored_length(cell c) { return (limb)c >> 48 & CELL_LONG & -((limb)c & 1); }
 
-static Census take_census(const cell *cells, size_t count)
+static LengthStats length_stats(const cell *cells, size_t count)
 {
     vec totals = {0}, widest = {0}, signs = {0};
     for (size_t i = 0; i < count; i += LANES) {
         const vec x = load_some(cells + i, lanes_from(i, count)), lengths = stored_lengths(x);
         totals += lengths, signs |= x, widest = greater_of(lengths, widest);
     }
-    Census census = {prefix_sums(totals)[LANES - 1], 0, lanes_of(is_negative(signs)) != 0};
+    LengthStats stats = {prefix_sums(totals)[LANES - 1], 0, lanes_of(is_negative(signs)) != 0};
     UNROLL for (int lane = 0; lane < LANES; lane++)
-        census.widest = larger(census.widest, widest[lane]);
-    return census;
+        stats.widest = larger(stats.widest, widest[lane]);
+    return stats;
 }
 
 typedef union {

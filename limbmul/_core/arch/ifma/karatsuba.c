@@ -97,9 +97,9 @@ static size_t cut_both(vec *columns, const vec *a, size_t m, const vec *b, size_
     size_t low = sub_product(columns, a, h, b, h, work + 2 * h);
 
     for (size_t i = 0; i < h; i++) {
-        vec shared = columns[h + i] + columns[2 * h + i];
-        columns[h + i] = shared + columns[i] - negate_where(negative, middle[i]);
-        columns[2 * h + i] = shared + group_or_zero(columns, m + n, 3 * h + i) - negate_where(negative, middle[h + i]);
+        vec common = columns[h + i] + columns[2 * h + i];
+        columns[h + i] = common + columns[i] - negate_where(negative, middle[i]);
+        columns[2 * h + i] = common + group_or_zero(columns, m + n, 3 * h + i) - negate_where(negative, middle[h + i]);
     }
     return units + low + high + (low > high ? low : high);
 }

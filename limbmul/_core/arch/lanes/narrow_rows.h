@@ -11,35 +11,35 @@
 
 typedef struct {
     vec even, odd;
-} Blocks;
+} RowBlocks;
 
 /* Byte i becomes byte i + by if that is in [0, end), and otherwise zero. */
-INLINE Blocks moved_down(Blocks x, ptrdiff_t by, ptrdiff_t end)
+INLINE RowBlocks moved_down(RowBlocks x, ptrdiff_t by, ptrdiff_t end)
 {
     const bytes from = BYTE_NUMBERS + (signed char)by, picks = from | (from >= (signed char)end);
-    return (Blocks){pick_bytes(x.even, picks), pick_bytes(x.odd, picks)};
+    return (RowBlocks){pick_bytes(x.even, picks), pick_bytes(x.odd, picks)};
 }
 
-INLINE Blocks load_blocks(Rows rows, ptrdiff_t byte)
+INLINE RowBlocks load_blocks(Rows rows, ptrdiff_t byte)
 {
-    return (Blocks){load_alternate(rows, 0, byte), load_alternate(rows, 1, byte)};
+    return (RowBlocks){load_alternate(rows, 0, byte), load_alternate(rows, 1, byte)};
 }
 
-INLINE void store_blocks(Rows rows, ptrdiff_t byte, Blocks x)
+INLINE void store_blocks(Rows rows, ptrdiff_t byte, RowBlocks x)
 {
     store_alternate(rows, 0, byte, x.even);
     store_alternate(rows, 1, byte, x.odd);
 }
 
 /* A row of one limb has only the upper half of its last 16 bytes. */
-INLINE Blocks load_ends(Rows rows, size_t n)
+INLINE RowBlocks load_ends(Rows rows, size_t n)
 {
     if (n > 1)
         return load_blocks(rows, 8 * (ptrdiff_t)n - 16);
-    return (Blocks){load_single_limbs(rows, 0), load_single_limbs(rows, 1)};
+    return (RowBlocks){load_single_limbs(rows, 0), load_single_limbs(rows, 1)};
 }
 
-INLINE void store_ends(Rows rows, size_t n, Blocks x)
+INLINE void store_ends(Rows rows, size_t n, RowBlocks x)
 {
     if (n > 1)
         store_blocks(rows, 8 * (ptrdiff_t)n - 16, x);
@@ -49,7 +49,7 @@ INLINE void store_ends(Rows rows, size_t n, Blocks x)
 }
 
 /* Writes the first `count` of their four digits. */
-INLINE void split_blocks(vec *digits, size_t count, Blocks x, size_t radix)
+INLINE void split_blocks(vec *digits, size_t count, RowBlocks x, size_t radix)
 {
     const vec low = low_limbs(x.even, x.odd), high = high_limbs(x.even, x.odd);
     const vec four[4] = {low, low >> radix, low >> 2 * radix | high << (64 - 2 * radix), high >> (3 * radix - 64)};
@@ -59,7 +59,7 @@ INLINE void split_blocks(vec *digits, size_t count, Blocks x, size_t radix)
 }
 
 /* The bytes above each block are left as garbage. */
-INLINE Blocks join_columns(const vec *columns, vec *carry, size_t radix)
+INLINE RowBlocks join_columns(const vec *columns, vec *carry, size_t radix)
 {
     vec four[4];
     UNROLL for (size_t j = 0; j < 4; j++) {
@@ -69,7 +69,7 @@ INLINE Blocks join_columns(const vec *columns, vec *carry, size_t radix)
     }
     const vec low = four[0] | four[1] << radix | four[2] << 2 * radix;
     const vec high = four[2] >> (64 - 2 * radix) | four[3] << (3 * radix - 64);
-    return (Blocks){low_limbs(low, high), high_limbs(low, high)};
+    return (RowBlocks){low_limbs(low, high), high_limbs(low, high)};
 }
 
 INLINE void read_in_radix(vec *restrict digits, size_t count, Rows rows, size_t n, size_t radix)
@@ -80,7 +80,7 @@ INLINE void read_in_radix(vec *restrict digits, size_t count, Rows rows, size_t 
     for (; byte <= last && i + 4 <= count; byte += step, i += 4)
         split_blocks(digits + i, 4, load_blocks(rows, byte), radix);
     for (; byte < last + 16 && i < count; byte += step, i += 4) {
-        const Blocks x = byte <= last ? load_blocks(rows, byte) : moved_down(load_ends(rows, n), byte - last, 16);
+        const RowBlocks x = byte <= last ? load_blocks(rows, byte) : moved_down(load_ends(rows, n), byte - last, 16);
         split_blocks(digits + i, count - i, x, radix);
     }
     clear(digits, i, count);
@@ -94,12 +94,12 @@ INLINE void write_in_radix(Rows rows, size_t n, const vec *restrict columns, siz
     for (; byte + step <= last; byte += step, columns += 4)
         store_blocks(rows, byte, join_columns(columns, &carry, radix));
 
-    Blocks ends = {{0}, {0}};
+    RowBlocks ends = {{0}, {0}};
     for (; byte < last + 16; byte += step, columns += 4) {
-        const Blocks x = join_columns(columns, &carry, radix), part = moved_down(x, last - byte, step);
+        const RowBlocks x = join_columns(columns, &carry, radix), part = moved_down(x, last - byte, step);
         if (byte < last)
             store_blocks(rows, byte, x);
-        ends = (Blocks){ends.even | part.even, ends.odd | part.odd};
+        ends = (RowBlocks){ends.even | part.even, ends.odd | part.odd};
     }
     store_ends(rows, n, ends);
 }

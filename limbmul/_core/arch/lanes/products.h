@@ -94,9 +94,9 @@ static void karatsuba_step(const Tiler *t, size_t levels, vec *columns, const ve
         shrink_columns(columns + 2 * h, 2 * h, t->radix);
     }
     for (size_t i = 0; i < h; i++) {
-        vec shared = columns[h + i] - columns[2 * h + i];
-        columns[h + i] = middle[i] + shared - columns[i];
-        columns[2 * h + i] = middle[h + i] - shared - columns[3 * h + i];
+        vec common = columns[h + i] - columns[2 * h + i];
+        columns[h + i] = middle[i] + common - columns[i];
+        columns[2 * h + i] = middle[h + i] - common - columns[3 * h + i];
         assert(is_column(columns[h + i]) && is_column(columns[2 * h + i]));
     }
 }

@@ -2,12 +2,12 @@
 from libc.stdint cimport uint8_t, uint16_t
 from libc.string cimport memcpy, memset
 
-from limbmul._core.arch.cells cimport CELL_FACTOR_LIMBS, Census, cell
+from limbmul._core.arch.cells cimport CELL_FACTOR_LIMBS, LengthStats, cell
 from limbmul._core.arch.kernels cimport LANE_ROWS, leading_zeros
 from limbmul._core.cells.block cimport BLOCK_CELLS, Block
 from limbmul._core.cells.encoding cimport length
 from limbmul._core.cells.staging cimport are_equal
-from limbmul._core.cells.store cimport census_of
+from limbmul._core.cells.store cimport stats_of
 from limbmul._core.runtime.job cimport cancelled_at
 
 
@@ -20,9 +20,9 @@ cdef enum:
 cdef struct Group:
     const uint16_t *members  # ascending
     size_t count
-    const void *shared  # what the caller has prepared for all its groups
+    const void *common  # what the caller has prepared for all its groups
 
-ctypedef size_t (*Classify)(Block *b, size_t i, const void *shared) noexcept nogil
+ctypedef size_t (*Classify)(Block *b, size_t i, const void *common) noexcept nogil
 ctypedef void (*GroupKernel)(Block *b, Group group) noexcept nogil
 
 cdef uint16_t IN_TURN[BLOCK_CELLS]
@@ -42,19 +42,19 @@ cdef inline size_t longest_of_class(size_t n) noexcept nogil:
     return ((n - 1) | (~<size_t>0 >> 3 >> leading_zeros((n - 1) | 8))) + 1
 
 
-cdef inline bint suits_bundles(Census factors, size_t count) noexcept nogil:
+cdef inline bint suits_bundles(LengthStats factors, size_t count) noexcept nogil:
     """Whether values are short enough for the cell kernels to multiply, and most are not far below the widest."""
     return factors.widest <= CELL_FACTOR_LIMBS and 4 * (factors.total + count) >= factors.widest * count
 
 
-cdef inline void in_turn(Block *b, size_t start, size_t stop, GroupKernel kernel, const void *shared) noexcept nogil:
+cdef inline void in_turn(Block *b, size_t start, size_t stop, GroupKernel kernel, const void *common) noexcept nogil:
     while start < stop:
-        kernel(b, Group(&IN_TURN[start], min(stop - start, <size_t>GROUP_ROWS), shared))
+        kernel(b, Group(&IN_TURN[start], min(stop - start, <size_t>GROUP_ROWS), common))
         start += GROUP_ROWS
 
 
 cdef void run_class(
-    Block *b, const uint16_t *earlier, size_t last, size_t count, GroupKernel kernel, const void *shared
+    Block *b, const uint16_t *earlier, size_t last, size_t count, GroupKernel kernel, const void *common
 ) noexcept nogil:
     """Long rows go a few at a time, which bounds the memory that stages them."""
     cdef size_t limbs = 1 + length(b.x[last]) + length(b.z[last]), done = 0, i
@@ -63,12 +63,12 @@ cdef void run_class(
     for i in reversed(range(count)):
         members[i], last = last, earlier[last]
     while done < count and not cancelled_at(b.w.job, limbs * count):
-        kernel(b, Group(&members[done], min(count - done, rows), shared))
+        kernel(b, Group(&members[done], min(count - done, rows), common))
         done += rows
 
 
 cdef inline void in_groups(
-    Block *b, size_t start, size_t stop, Classify classify, GroupKernel kernel, const void *shared
+    Block *b, size_t start, size_t stop, Classify classify, GroupKernel kernel, const void *common
 ) noexcept nogil:
     """Sort the elements into classes, and run the kernel on a class whenever it fills a group, and at the end.
 
@@ -81,7 +81,7 @@ cdef inline void in_groups(
     cdef size_t classes = 0, key, i
     memset(waiting, 0, sizeof(waiting))
     for i in range(start, stop):
-        key = classify(b, i, shared)
+        key = classify(b, i, common)
         if key == DONE:
             continue
         if not waiting[key]:
@@ -90,12 +90,12 @@ cdef inline void in_groups(
         earlier[i], last[key] = last[key], i
         waiting[key] += 1
         if waiting[key] == GROUP_ROWS:
-            run_class(b, earlier, i, GROUP_ROWS, kernel, shared)
+            run_class(b, earlier, i, GROUP_ROWS, kernel, common)
             waiting[key] = 0
     for i in range(classes):
         key = opened[i]
         if waiting[key]:
-            run_class(b, earlier, last[key], waiting[key], kernel, shared)
+            run_class(b, earlier, last[key], waiting[key], kernel, common)
             waiting[key] = 0
 
 
@@ -124,7 +124,7 @@ cdef inline void scatter(Group group, cell *target, const cell *results) noexcep
 
 
 cdef inline size_t widest_of(const cell *cells, size_t count) noexcept nogil:
-    return census_of(cells, count).widest or 1
+    return stats_of(cells, count).widest or 1
 
 
 cdef inline size_t end_of_run(const cell *cells, size_t start, size_t stop) noexcept nogil:

@@ -21,8 +21,8 @@ cdef double gcd_bound(cell x, cell y) noexcept nogil:
     return min(length(x), length(y)) if x and y else length(x) + length(y)
 
 
-cdef double gcd_pace(const Block *b) noexcept nogil:
-    return 50 + 20 * product_pace(b)
+cdef double gcd_cost(const Block *b) noexcept nogil:
+    return 50 + 20 * product_cost(b)
 
 
 cdef void common_divisor(Block *b, size_t i) noexcept nogil:
@@ -111,9 +111,9 @@ cdef void invert_block(Block *b) noexcept nogil:
         start = stop
 
 
-cdef double power_modulo_pace(const Block *b) noexcept nogil:
+cdef double power_modulo_cost(const Block *b) noexcept nogil:
     cdef size_t n = length(b.z[0]) + 1
-    return 64 * (b.y_census.widest + 0.5) * product_nanoseconds(n, n) / n
+    return 64 * (b.y_stats.widest + 0.5) * product_nanoseconds(n, n) / n
 
 
 cdef void power_modulo_group(Block *b, Group group) noexcept nogil:

@@ -3,7 +3,7 @@ from libc.math cimport log2
 from libc.stdint cimport int64_t
 
 from limbmul._core.algorithms.multiplier cimport product_nanoseconds
-from limbmul._core.arch.cells cimport CELL_FACTOR_LIMBS, SMALL_BITS, Census, cell, cell_kernels
+from limbmul._core.arch.cells cimport CELL_FACTOR_LIMBS, SMALL_BITS, LengthStats, cell, cell_kernels
 from limbmul._core.arch.kernels cimport (
     LANE_ROWS, Products, Rows, double_limb, leading_zeros, limb, row_at, trailing_zeros
 )
@@ -21,12 +21,12 @@ from limbmul._core.runtime.memory cimport has_room
 
 cdef enum:
     # Longer products may share the transform of a common factor. Such a group mixes lengths too freely for slots.
-    UNSHARED_LIMBS = 240
+    LONGEST_IN_SLOT = 240
 
 
 cdef inline bint has_slot(size_t longer) noexcept nogil:
     """Whether a product stays in its slot: the row where a batch kernel puts it, as long as any in its group."""
-    return CELL_FACTOR_LIMBS < longer <= UNSHARED_LIMBS
+    return CELL_FACTOR_LIMBS < longer <= LONGEST_IN_SLOT
 
 
 cdef double product_bound(cell x, cell y) noexcept nogil:
@@ -34,8 +34,8 @@ cdef double product_bound(cell x, cell y) noexcept nogil:
     return 0 if not (m and n) else longest_of_class(m) + longest_of_class(n) if has_slot(max(m, n)) else m + n
 
 
-cdef double product_pace(const Block *b) noexcept nogil:
-    cdef size_t m = b.x_census.widest + 1, n = b.y_census.widest + 1
+cdef double product_cost(const Block *b) noexcept nogil:
+    cdef size_t m = b.x_stats.widest + 1, n = b.y_stats.widest + 1
     return product_nanoseconds(m, n) / (2 * (m + n))
 
 
@@ -108,15 +108,15 @@ cdef inline size_t classify_product(Block *b, size_t i, const void *one_factor) 
         return length_class(m)
     if b.w.kernels.suits_lanes(m, n):
         return 32 * length_class(m) + length_class(n)
-    if n > SHORT_LIMBS and m > UNSHARED_LIMBS and one_factor:
+    if n > SHORT_LIMBS and m > LONGEST_IN_SLOT and one_factor:
         return CLASSES - length_class(length(x) + length(y))
     multiply_values(b, i)
     return DONE
 
 
 cdef void multiply_block(Block *b) noexcept nogil:
-    cdef size_t widest = max(b.x_census.widest, b.y_census.widest), i
-    cdef size_t total = max(b.x_census.total, b.y_census.total)
+    cdef size_t widest = max(b.x_stats.widest, b.y_stats.widest), i
+    cdef size_t total = max(b.x_stats.total, b.y_stats.total)
     cdef limb *free = b.free
     if widest == 0:
         for i in range(b.count):
@@ -125,12 +125,12 @@ cdef void multiply_block(Block *b) noexcept nogil:
     elif b.count < (3 if widest <= CELL_FACTOR_LIMBS else <size_t>LANE_ROWS):
         for i in range(b.count):
             multiply_values(b, i)
-    elif suits_bundles(Census(total, widest, False), b.count):
+    elif suits_bundles(LengthStats(total, widest, False), b.count):
         cell_kernels(b.w.kernels).multiply(b.r, b.x, b.y, b.count, &b.free)
     else:
         in_groups(
             b, 0, b.count, classify_product, multiply_group,
-            b if widest > UNSHARED_LIMBS and (are_equal(b.x, b.count) or are_equal(b.y, b.count)) else NULL,
+            b if widest > LONGEST_IN_SLOT and (are_equal(b.x, b.count) or are_equal(b.y, b.count)) else NULL,
         )
 
 
@@ -148,7 +148,7 @@ cdef double power_bound(cell x, cell exponent) noexcept nogil:
     return max(limbs, product_bound(x, x)) if exponent == small_cell(2) else limbs
 
 
-cdef double power_pace(const Block *b) noexcept nogil:
+cdef double power_cost(const Block *b) noexcept nogil:
     return 8
 
 
@@ -212,7 +212,7 @@ cdef void power_block(Block *b) noexcept nogil:
     cdef size_t i
     if b.y[0] == small_cell(2) and are_equal(b.y, b.count):
         b.y = b.x
-        b.y_census = b.x_census
+        b.y_stats = b.x_stats
         multiply_block(b)
         return
     for i in range(b.count):

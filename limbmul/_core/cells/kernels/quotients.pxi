@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t
 
 from limbmul._core.arch cimport limbs
-from limbmul._core.arch.cells cimport CELLS_REDUCE, CELL_LANE_LIMBS, OVERRUN, Census, cell, cell_kernels
+from limbmul._core.arch.cells cimport CELLS_REDUCE, CELL_LANE_LIMBS, OVERRUN, LengthStats, cell, cell_kernels
 from limbmul._core.arch.kernels cimport LANE_ROWS, Rows, limb, row_at
 from limbmul._core.arch.limbs cimport ceil_div, copy, copy_padded, increment, trimmed
 from limbmul._core.arithmetic.division cimport Divisor, divide, divide_rows, prepare_divisor
@@ -10,7 +10,7 @@ from limbmul._core.arithmetic.workspace cimport give_back, mark, take
 from limbmul._core.cells.block cimport SHORT_LIMBS, Block, Fault, report
 from limbmul._core.cells.encoding cimport Value, is_big, length, read_value, seal, small_cell
 from limbmul._core.cells.staging cimport rows_of
-from limbmul._core.cells.store cimport census_of
+from limbmul._core.cells.store cimport stats_of
 from limbmul._core.runtime.job cimport cancelled_at
 
 
@@ -32,8 +32,8 @@ cdef double divmod_bound(cell x, cell d) noexcept nogil:
     return first_and_one(x, d) + remainder_bound(x, d)
 
 
-cdef double division_pace(const Block *b) noexcept nogil:
-    return 1 + 3 * product_pace(b)
+cdef double division_cost(const Block *b) noexcept nogil:
+    return 1 + 3 * product_cost(b)
 
 
 cdef inline cell *remainders_of(const Block *b) noexcept nogil:
@@ -93,7 +93,7 @@ cdef void divide_value(Block *b, size_t i, const SignedDivisor *d) noexcept nogi
 
 
 cdef void divide_group(Block *b, Group group) noexcept nogil:
-    cdef const SignedDivisor *d = <const SignedDivisor *>group.shared
+    cdef const SignedDivisor *d = <const SignedDivisor *>group.common
     cdef cell room[3][GROUP_ROWS]
     cdef const cell *xs = gathered(group, b.x, room[0])
     cdef size_t count = group.count, n = d.value.n, m = max(widest_of(xs, count), n), i
@@ -136,7 +136,7 @@ cdef inline size_t classify_dividend(Block *b, size_t i, const void *divisor) no
 cdef void divide_run(Block *b, size_t start, size_t stop) noexcept nogil:
     """These elements have one divisor."""
     cdef size_t count = stop - start, i
-    cdef Census dividends = b.x_census if count == b.count else census_of(b.x + start, count)
+    cdef LengthStats dividends = b.x_stats if count == b.count else stats_of(b.x + start, count)
     cdef limb *since = mark(b.w)
     cdef SignedDivisor d
     read_value(&d.value, b.y[start])
@@ -167,7 +167,7 @@ cdef void divide_run(Block *b, size_t start, size_t stop) noexcept nogil:
 
 cdef void divide_block(Block *b) noexcept nogil:
     cdef size_t start = 0, stop
-    if b.variant == REMAINDER and b.x_census.widest <= b.y_census.widest + 1:  # Sums of residues need no division.
+    if b.variant == REMAINDER and b.x_stats.widest <= b.y_stats.widest + 1:  # Sums of residues need no division.
         start = cell_kernels(b.w.kernels).combine(CELLS_REDUCE, b.r, b.x, b.y, b.count, &b.free)
     while start < b.count and not b.w.job.cancelled:
         stop = end_of_run(b.y, start, b.count)

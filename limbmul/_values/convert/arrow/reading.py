@@ -12,11 +12,11 @@ import numpy as np
 
 from ...._core.cells.packing import from_integers, from_words
 from ...._core.cells.text import from_spans
-from ...._core.convert.arrow import Chunk, Field, borrow
+from ...._core.convert.arrow import ArrowField, Chunk, borrow
 from ...._core.convert.nesting import position
-from ...._types import Array, Flags
+from ...._types import Flags, NdArray
 from ..reading import read
-from .rows import Rows
+from .selection import Selection
 
 if TYPE_CHECKING:
     from ...array import BigIntArray
@@ -51,7 +51,7 @@ def read_whole_column(column: Any, text: bool) -> "BigIntArray | None":
     return values
 
 
-def read_binary(column: Any, size: int) -> Array:
+def read_binary(column: Any, size: int) -> NdArray:
     """The bytes of a binary column whose values all have this size, one after another."""
     field, chunks = _borrow(column)
     addresses = str(getattr(column, "dtype", None)) == "Object"  # which is how polars lends Python objects
@@ -61,7 +61,7 @@ def read_binary(column: Any, size: int) -> Array:
     return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0, np.uint8), *parts])
 
 
-def _described(field: Field) -> str:
+def _described(field: ArrowField) -> str:
     inner = ", ".join(map(_described, field.children))
     return _described(field.dictionary) if field.dictionary else field.format + (f"({inner})" if inner else "")
 
@@ -70,7 +70,7 @@ def _missing_value(where: str) -> TypeError:
     return TypeError(f"expected an integer{where}, but got a missing value; fill or drop the nulls first")
 
 
-def _borrow(column: Any) -> tuple[Field, Iterable[Chunk]]:
+def _borrow(column: Any) -> tuple[ArrowField, Iterable[Chunk]]:
     """Capsules do not say how long the buffers are, so pyarrow, which knows, checks them against the last offset."""
     pyarrow = sys.modules.get("pyarrow")
     if pyarrow and isinstance(column, pyarrow.Array | pyarrow.ChunkedArray | pyarrow.RecordBatch | pyarrow.Table):
@@ -81,7 +81,7 @@ def _borrow(column: Any) -> tuple[Field, Iterable[Chunk]]:
     return borrow(column)
 
 
-def _shape_of_row(field: Field, text: bool) -> tuple[int, ...] | None:
+def _shape_of_row(field: ArrowField, text: bool) -> tuple[int, ...] | None:
     """None unless the field holds integers, in rows of one shape."""
     kind, _, details = field.format.partition(":")
     if field.dictionary:
@@ -94,11 +94,11 @@ def _shape_of_row(field: Field, text: bool) -> tuple[int, ...] | None:
     return () if kind == "n" or (kind in _LEAVES and (text or _LEAVES[kind] is not _texts)) else None
 
 
-def _rows_of(chunks: Iterable[Chunk]) -> Iterator[Rows]:
+def _rows_of(chunks: Iterable[Chunk]) -> Iterator[Selection]:
     first = 0
     for chunk in chunks:
         if chunk.length:
-            yield Rows(chunk, range(chunk.length), lambda i, first=first: (first + i,))  # type: ignore[misc]
+            yield Selection(chunk, range(chunk.length), lambda i, first=first: (first + i,))  # type: ignore[misc]
         first += chunk.length
 
 
@@ -106,7 +106,7 @@ def _zeros(shape: tuple[int, ...]) -> "BigIntArray":
     return from_integers(np.zeros(shape, np.int64))
 
 
-def _read_chunks(field: Field, chunks: Iterable[Chunk], shape: tuple[int, ...]) -> Column:
+def _read_chunks(field: ArrowField, chunks: Iterable[Chunk], shape: tuple[int, ...]) -> Column:
     parts = [_read(field, rows, shape) for rows in _rows_of(chunks)] or [(_zeros((0, *shape)), None)]
     return parts[0] if len(parts) == 1 else _joined(parts, np.concatenate)
 
@@ -118,7 +118,7 @@ def _joined(parts: list[Column], join: Callable[[list[Any]], Any]) -> Column:
     return values, join([np.zeros(part.shape, np.bool_) if missing is None else missing for part, missing in parts])
 
 
-def _read(field: Field, rows: Rows, shape: tuple[int, ...]) -> Column:
+def _read(field: ArrowField, rows: Selection, shape: tuple[int, ...]) -> Column:
     whole = (len(rows), *shape)
     if 0 in whole:
         return _zeros(whole), None
@@ -134,7 +134,7 @@ def _read(field: Field, rows: Rows, shape: tuple[int, ...]) -> Column:
     return values, missing
 
 
-def _read_present(field: Field, rows: Rows, shape: tuple[int, ...]) -> Column:
+def _read_present(field: ArrowField, rows: Selection, shape: tuple[int, ...]) -> Column:
     if field.dictionary:
         return _read(field.dictionary, _in_dictionary(field, rows), shape)
     match field.format.partition(":")[0]:
@@ -150,26 +150,26 @@ def _read_present(field: Field, rows: Rows, shape: tuple[int, ...]) -> Column:
             return _LEAVES[kind](field.format, rows), None
 
 
-def _in_dictionary(field: Field, rows: Rows) -> Rows:
+def _in_dictionary(field: ArrowField, rows: Selection) -> Selection:
     return rows.referring_to(rows.chunk.dictionary(), rows.items(1, _INTEGERS[field.format]), rows.place)
 
 
-def _in_lists(rows: Rows, size: int) -> Rows:
+def _in_lists(rows: Selection, size: int) -> Selection:
     picks = np.add.outer(rows.indices * size, np.arange(size)).ravel()
     return rows.referring_to(rows.chunk.child(0), picks, lambda i: (*rows.place(i // size), i % size))
 
 
-def _in_runs(field: Field, rows: Rows) -> Rows:
+def _in_runs(field: ArrowField, rows: Selection) -> Selection:
     runs = rows.chunk.child(0)
-    ends = Rows(runs, range(runs.length), rows.place).items(1, _INTEGERS[field.children[0].format])
+    ends = Selection(runs, range(runs.length), rows.place).items(1, _INTEGERS[field.children[0].format])
     return rows.referring_to(rows.chunk.child(1), np.searchsorted(ends, rows.indices, "right"), rows.place)
 
 
-def _words(rows: Rows, size: int, signed: bool) -> "BigIntArray":
+def _words(rows: Selection, size: int, signed: bool) -> "BigIntArray":
     return from_words(rows.items(1, f"V{size}").view(np.uint8), size, False, signed)
 
 
-def _decimals(format: str, rows: Rows) -> "BigIntArray":
+def _decimals(format: str, rows: Selection) -> "BigIntArray":
     _, scale, bits, *_ = map(int, [*format[2:].split(","), "128"])
     scaled = _words(rows, bits // 8, signed=True)
     if scale <= 0:
@@ -184,7 +184,7 @@ def _power_of_ten(exponent: int) -> Any:
     return from_integers(np.array([10])) ** exponent
 
 
-def _spans(format: str, rows: Rows) -> tuple[list[Array], Array | None, Array, Array]:
+def _spans(format: str, rows: Selection) -> tuple[list[NdArray], NdArray | None, NdArray, NdArray]:
     """Of strings or binary values: their buffers, and for each its buffer, start and end, none of them checked."""
     chunk = rows.chunk
     if not format.startswith("v"):
@@ -199,11 +199,11 @@ def _spans(format: str, rows: Rows) -> tuple[list[Array], Array | None, Array, A
     return buffers, np.where(inline, 0, views["buffer"] + np.int64(1)), starts, starts + views["length"]
 
 
-def _texts(format: str, rows: Rows) -> "BigIntArray":
+def _texts(format: str, rows: Selection) -> "BigIntArray":
     return from_spans(*_spans(format, rows), rows.where)
 
 
-def _bytes(field: Field, rows: Rows, size: int) -> Array:
+def _bytes(field: ArrowField, rows: Selection, size: int) -> NdArray:
     if (nulls := rows.nulls()) is not None:
         raise _missing_value(rows.where(nulls.argmax()))
     if field.dictionary:
@@ -228,7 +228,7 @@ def _bytes(field: Field, rows: Rows, size: int) -> Array:
     return gathered.ravel()
 
 
-_LEAVES: dict[str, Callable[[str, Rows], "BigIntArray"]] = {
+_LEAVES: dict[str, Callable[[str, Selection], "BigIntArray"]] = {
     **dict.fromkeys(_INTEGERS, lambda format, rows: from_integers(rows.items(1, _INTEGERS[format]))),
     **dict.fromkeys(("u", "U", "vu"), _texts),
     "b": lambda _, rows: from_integers(rows.bits(1)),

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...._core.cells.text import to_spans
 from ...._extras import require
-from ...._types import Array, Flags
+from ...._types import Flags, NdArray
 from .. import casting
 from ..reading import read
 
@@ -29,7 +29,7 @@ def write_column(values: "BigIntArray", type: Any, missing: Flags | None = None)
     validity = None
     if missing is not None and missing.any():
         values, validity = read(np.where(missing, 0, values)), np.packbits(~missing, bitorder="little")
-    buffers: list[Array | bytes]
+    buffers: list[NdArray | bytes]
     if pa.types.is_integer(type):
         buffers = [casting.astype(values, np.dtype(str(type)))]
     elif pa.types.is_decimal(type):
@@ -62,14 +62,14 @@ def _scaled(values: "BigIntArray", type: Any) -> "BigIntArray":
     return read(scaled)
 
 
-def _short_spans(values: "BigIntArray") -> list[Array | bytes]:
+def _short_spans(values: "BigIntArray") -> list[NdArray | bytes]:
     characters, offsets = to_spans(values)
     if len(characters) >> 31:
         casting.refuse(offsets[1:] >> 31 != 0, "ends beyond 2 GiB of text; pass pyarrow.large_string()")
     return [offsets.astype(np.int32), characters]
 
 
-def _views(values: "BigIntArray") -> list[Array | bytes]:
+def _views(values: "BigIntArray") -> list[NdArray | bytes]:
     """A view is a length and then 12 bytes: the text padded with zeros, or 4 of it, a buffer and a start."""
     characters, offsets = to_spans(values)
     starts, lengths = offsets[:-1], np.diff(offsets)

@@ -5,8 +5,8 @@ from libc.string cimport memcpy
 from limbmul._core.arch.cells cimport cell
 from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.store cimport (
-    Array, Heap, Snapshot, array_sharing, census_of, first_cell, int_of, joined, new_ndarray, publish_limbs,
-    require_writable, snapshot_of, view_of,
+    CellArray, Heap, Snapshot, array_borrowing, first_cell, int_of, joined, new_ndarray, publish_limbs,
+    require_writable, snapshot_of, stats_of, view_of,
 )
 from limbmul._core.cells.strided cimport (
     Dimensions, Walk, as_tuple, cells_from, dimensions_of, extent_from_right, transfer, walk_array, walk_broadcast
@@ -21,7 +21,7 @@ cdef object values_of(object cells, Store store):
     """What numpy made of the cells of a store that is being visited: an int, a view, or a new array."""
     if not cnp.PyArray_Check(cells):
         return int_of(cells)
-    return view_of(cells, store) if store.covers(cells) else array_sharing(cells, store.heap)
+    return view_of(cells, store) if store.covers(cells) else array_borrowing(cells, store.heap)
 
 
 cdef int require_assignable(Dimensions own, Dimensions shape) except -1:
@@ -33,7 +33,7 @@ cdef int require_assignable(Dimensions own, Dimensions shape) except -1:
 
 
 cdef int assign(cnp.ndarray cells, Store store, object values) except -1:
-    """cells[...] = values, for a view of the store and an Array or an int. It happens whole or not at all."""
+    """cells[...] = values, for a view of the store and a CellArray or an int. It happens whole or not at all."""
     cdef Snapshot source = snapshot_of(values)
     cdef size_t count = cnp.PyArray_SIZE(cells), start = 0, run
     cdef cell room[BLOCK_CELLS]
@@ -42,7 +42,7 @@ cdef int assign(cnp.ndarray cells, Store store, object values) except -1:
     require_assignable(source.shape, dimensions_of(cells))
     if not count:
         return 0
-    if count == <size_t>cnp.PyArray_SIZE(store.cells) and cnp.PyArray_ISONESEGMENT(cells) and not store.visitors:
+    if count == <size_t>cnp.PyArray_SIZE(store.cells) and cnp.PyArray_ISONESEGMENT(cells) and not store.pins:
         # Nothing old survives, so the store needs no heap but that of the values.
         store.free = store.end = NULL
         store.heap, store.slack = source.heap, -1
@@ -55,11 +55,11 @@ cdef int assign(cnp.ndarray cells, Store store, object values) except -1:
     while start < count:
         run = min(count - start, <size_t>BLOCK_CELLS)
         if store.slack >= 0:
-            store.slack -= 2 * census_of(cells_from(&target, start, run, room), run).total
+            store.slack -= 2 * stats_of(cells_from(&target, start, run, room), run).total
         transfer(&target, start, run, <cell *>cells_from(&reading, start, run, room), False)
         start += run
     if store.slack >= 0:
-        store.slack += 2 * census_of(source.cells, source.count).total
+        store.slack += 2 * stats_of(source.cells, source.count).total
     store.tidy()
     return 0
 
@@ -77,11 +77,11 @@ cdef cnp.ndarray adopted(Store store, object values):
 cdef int discount(Store store, object cells) except -1:
     """Allow for the death of these cells of a visited store, which numpy has picked."""
     cdef cnp.ndarray dense = cnp.PyArray_Ravel(np.asarray(cells), cnp.NPY_KEEPORDER)
-    store.slack -= 2 * census_of(first_cell(dense), cnp.PyArray_SIZE(dense)).total
+    store.slack -= 2 * stats_of(first_cell(dense), cnp.PyArray_SIZE(dense)).total
     return 0
 
 
-cdef class Visit:
+cdef class Pins:
     """A context in which numpy may move the cells of some arrays. They must not outlive it."""
 
     cdef set stores
@@ -97,13 +97,13 @@ cdef class Visit:
 
     cdef void end(self) noexcept:
         while self.stores:
-            (<Store>self.stores.pop()).leave()
+            (<Store>self.stores.pop()).unpin()
 
-    cpdef cells_of(self, Array values):
+    cpdef cells_of(self, CellArray values):
         cdef Store store = values.store
         if store not in self.stores:
             self.stores.add(store)
-            store.enter()
+            store.pin()
         return values.cells
 
     cpdef values_of(self, cells):
@@ -122,9 +122,9 @@ cdef class Visit:
             heaps.add(store.heap)
         for other in heaps:
             heap = other if heap is None else joined(heap, other)
-        return array_sharing(cells, heap)
+        return array_borrowing(cells, heap)
 
-    def cells_for(self, Array target not None, values, replaced):
+    def cells_for(self, CellArray target not None, values, replaced):
         """Cells of the values, for numpy to write over some of `replaced`, which are cells of the target."""
         self.cells_of(target)
         discount(target.store, replaced)
@@ -148,29 +148,29 @@ cdef class Rearranging:
         for name in named:
             self.sequences[name.removeprefix("*")] = name.startswith("*")
 
-    cdef object cells_of(self, Visit visit, x):
-        return visit.cells_of(x if isinstance(x, Array) else self.integers(x))
+    cdef object cells_of(self, Pins pins, x):
+        return pins.cells_of(x if isinstance(x, CellArray) else self.integers(x))
 
-    cdef object convert(self, Visit visit, name, x):
+    cdef object convert(self, Pins pins, name, x):
         sequence = self.sequences.get(name)
         if sequence is None:
             return x if type(x) is int or cnp.PyArray_Check(x) else self.selector(name, x)
-        if not sequence or isinstance(x, Array):
-            return self.cells_of(visit, x)
+        if not sequence or isinstance(x, CellArray):
+            return self.cells_of(pins, x)
         parts = []
         for part in x:
-            parts.append(self.cells_of(visit, part))
+            parts.append(self.cells_of(pins, part))
         return parts
 
     def __call__(self, *arguments, **options):
-        cdef Visit visit = Visit.__new__(Visit)
+        cdef Pins pins = Pins.__new__(Pins)
         cdef list converted = list(arguments)
         cdef Py_ssize_t i
         try:
             for i in range(len(converted)):
-                converted[i] = self.convert(visit, self.names[i] if i < len(self.names) else "_", converted[i])
+                converted[i] = self.convert(pins, self.names[i] if i < len(self.names) else "_", converted[i])
             for name in options:
-                options[name] = self.convert(visit, name, options[name])
-            return visit.values_of(self.function(*converted, **options))
+                options[name] = self.convert(pins, name, options[name])
+            return pins.values_of(self.function(*converted, **options))
         finally:
-            visit.end()
+            pins.end()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 Shape = tuple[int, int]
 
 
-class Bill(NamedTuple):
+class Counts(NamedTuple):
     products: dict[Shape, int]  # how many sub-products of each shape
     passes: float = 0  # calls of a linear kernel
     added_limbs: float = 0  # in additions, shifts and copies

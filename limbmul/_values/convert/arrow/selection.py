@@ -9,17 +9,17 @@ from numpy.typing import DTypeLike
 
 from ...._core.convert import nesting
 from ...._core.convert.arrow import Chunk
-from ...._types import Array, Flags
+from ...._types import Flags, NdArray
 
 Place = Callable[[int], tuple[int, ...]]
 
 
 @dataclass(frozen=True)
-class Rows:
+class Selection:
     """The picks count from the chunk's offset. place(i) is the index that the user knows the i-th of them by."""
 
     chunk: Chunk
-    picks: range | Array
+    picks: range | NdArray
     place: Place
 
     def __len__(self) -> int:
@@ -31,7 +31,7 @@ class Rows:
         return self.chunk.offset + self.chunk.length
 
     @property
-    def indices(self) -> Array:
+    def indices(self) -> NdArray:
         """In the buffers."""
         picks = self.picks
         return (np.arange(picks.start, picks.stop) if isinstance(picks, range) else picks) + self.chunk.offset
@@ -39,12 +39,12 @@ class Rows:
     def where(self, i: SupportsIndex) -> str:
         return nesting.where(list(map(int, self.place(int(i)))))
 
-    def among(self, items: Array) -> Array:
+    def among(self, items: NdArray) -> NdArray:
         """Of an array with an item for each index."""
         picks = self.picks
         return items[self.chunk.offset :][slice(picks.start, picks.stop) if isinstance(picks, range) else picks]
 
-    def items(self, buffer: int, dtype: DTypeLike) -> Array:
+    def items(self, buffer: int, dtype: DTypeLike) -> NdArray:
         return self.among(self.chunk.buffer(buffer, self.extent * np.dtype(dtype).itemsize).view(dtype))
 
     def bits(self, buffer: int) -> Flags:
@@ -61,21 +61,21 @@ class Rows:
         nulls = ~self.bits(0)
         return nulls if nulls.any() else None
 
-    def only(self, kept: Array) -> "Rows":
-        return Rows(self.chunk, self.indices[kept] - self.chunk.offset, lambda i: self.place(kept[i]))
+    def only(self, kept: NdArray) -> "Selection":
+        return Selection(self.chunk, self.indices[kept] - self.chunk.offset, lambda i: self.place(kept[i]))
 
-    def referring_to(self, chunk: Chunk, picks: Array, place: Place) -> "Rows":
+    def referring_to(self, chunk: Chunk, picks: NdArray, place: Place) -> "Selection":
         """Rows of a child or a dictionary, which these ones name."""
-        rows = Rows(chunk, picks.astype(np.int64), place)
+        rows = Selection(chunk, picks.astype(np.int64), place)
         outside = np.asarray(rows.picks).view(np.uint64) >= chunk.length
         if outside.any():
             raise ValueError(f"the column is damaged: the value{rows.where(outside.argmax())} lies outside it")
         return rows
 
-    def in_member(self, member: int) -> "Rows":
+    def in_member(self, member: int) -> "Selection":
         """The same rows in one column of a frame."""
         child, picks, offset = self.chunk.child(member), self.picks, self.chunk.offset
         if child.length < self.extent:
             raise ValueError(f"the frame is damaged: column {member} is too short")
         picks = range(picks.start + offset, picks.stop + offset) if isinstance(picks, range) else picks + offset
-        return Rows(child, picks, lambda i: (*self.place(i), member))
+        return Selection(child, picks, lambda i: (*self.place(i), member))
