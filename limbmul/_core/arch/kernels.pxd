@@ -116,5 +116,6 @@ cdef extern from "<assert.h>" nogil:
 
 cdef extern from * nogil:
     int leading_zeros "__builtin_clzll" (limb x) noexcept
+    limb reverse_bytes "__builtin_bswap64" (limb x) noexcept
     void prefetch "__builtin_prefetch" (const void *address) noexcept
     int trailing_zeros "__builtin_ctzll" (limb x) noexcept

@@ -15,7 +15,7 @@ B^P - 1 only if a b = 0 < u. Then x is a positive multiple of it, and y <= x sti
 from limbmul._core.algorithms.context cimport Step
 from limbmul._core.algorithms.dispatch cimport Choice, choose
 from limbmul._core.algorithms.ntt cimport (
-    SHORTEST_PERIOD, find_spectrum, is_transform, multiply_by_spectrum, period_within, domain_need, sum_products,
+    SHORTEST_PERIOD, domain_need, find_spectrum, is_transform, multiply_by_spectrum, period_within, sum_products,
     whole_domain, wrapped_domain,
 )
 from limbmul._core.algorithms.short cimport LOW

@@ -19,12 +19,11 @@ from limbmul._core.arch.kernels cimport (
 )
 from limbmul._core.arch.limbs cimport ceil_div, clear, negate, round_up
 from limbmul._core.cells.block cimport BLOCK_CELLS
-from limbmul._core.cells.driver cimport KEEP_GIL_NANOSECONDS
 from limbmul._core.cells.encoding cimport seal, stored_length
 from limbmul._core.cells.staging cimport are_rows, rows_at, rows_of
 from limbmul._core.cells.store cimport Heap, Store, array_owning, first_cell, int_of, new_heap, new_ndarray, stats_of
 from limbmul._core.cells.strided cimport Dimensions, Walk, add_axis, cells_from, transfer
-from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, interrupted, settle_workers, spread
+from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, interrupted, run_tasks, schedule
 from limbmul._core.runtime.memory cimport allocate, release
 
 cnp.import_array()
@@ -242,20 +241,14 @@ cdef object multiply_all(Work *work, Dimensions shape):
     work.job, work.width, work.outgrown = &job, work.a.width + work.b.width + 1, False
     work.slot = work.width + (work.width >= LONG)
     cdef cnp.ndarray results = new_ndarray(shape, cnp.NPY_INT64)
-    cdef size_t count = cnp.PyArray_SIZE(results), used = 0, threads = 1, i
+    cdef size_t count = cnp.PyArray_SIZE(results), used = 0, i
     cdef Heap heap = new_heap(<double>count * work.slot)
     cdef size_t tiles = work.stack * tiles_along(&work.a) * tiles_along(&work.b)
     cdef double nanoseconds = <double>count * work.terms * product_nanoseconds(work.a.width, work.b.width)
-    settle_workers(&job, nanoseconds)
-    if tiles > 1:
-        threads, job.workers = min(job.workers, tiles), 1
+    schedule(&job, nanoseconds, tiles, 0)
     choose_kernel(work, method.bind(chain, &job))
-    work.sums, work.memory = heap.limbs, allocate(threads * work.worker_limbs)
-    if nanoseconds < <double>KEEP_GIL_NANOSECONDS:
-        spread(&job, 1, multiply_tile, work, tiles)
-    else:
-        with nogil:
-            spread(&job, threads, multiply_tile, work, tiles)
+    work.sums, work.memory = heap.limbs, allocate(job.threads * work.worker_limbs)
+    run_tasks(&job, multiply_tile, work, tiles)
     release(work.memory)
     finish(&job)
 

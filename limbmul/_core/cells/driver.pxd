@@ -14,9 +14,7 @@ cdef enum Trait:
     PLAIN_RESULTS = GIVES_BOOLS | GIVES_FLOATS | GIVES_COUNTS
 
 cdef enum:
-    ELEMENT_NANOSECONDS = 4
-    # Getting the GIL back from a busy thread takes milliseconds, and object arrays never pay that.
-    KEEP_GIL_NANOSECONDS = 20_000
+    ELEMENT_NANOSECONDS = 4  # to gather an element's cells and seal its result
 
 
 @cython.final

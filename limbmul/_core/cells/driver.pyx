@@ -26,7 +26,7 @@ from limbmul._core.cells.strided cimport (
     NUMPY_AXES, Dimensions, Walk, as_tuple, cells_from, extent_from_right, size_of, walk_broadcast
 )
 from limbmul._core.convert.ints cimport limbs_in
-from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, settle_workers, spread
+from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, is_brief, run_tasks, schedule
 from limbmul._core.runtime.memory cimport allocate, release
 
 from limbmul._core.convert.nesting import position
@@ -35,7 +35,6 @@ cnp.import_array()
 
 
 cdef enum:
-    LONG_BLOCK_NANOSECONDS = 1_000_000  # A block this long may have products that can use threads themselves.
     POLL_BLOCKS = 1024
     SHORT_INT_LIMBS = 64
     LOCAL_CELLS = 192
@@ -165,20 +164,15 @@ cdef Snapshot make_room(Call *call, size_t threads, cell *local):
     return owner
 
 
-cdef size_t plan_threads(Call *call, Job *job, BlockPlan *only) except 0:
-    """How many threads share the blocks, which are cut smaller if they are too few to go round.
-
-    If one block is most of the work, the job keeps its threads instead, for the long products in that block.
-    """
-    cdef size_t block, threads
-    settle_workers(job, call.nanoseconds)
-    if job.workers > 1 and call.blocks < 4 * job.workers:
-        block = ceil_div(call.count, 4 * job.workers)
+cdef int schedule_blocks(Call *call, Job *job, BlockPlan *only) except -1:
+    """Blocks are cut smaller until each thread has four, so that uneven ones still keep all the threads busy."""
+    schedule(job, call.nanoseconds, call.count, 0)
+    if job.threads == 1:
+        return 0
+    cdef size_t block = ceil_div(call.count, 4 * job.threads)
+    if block < call.block:
         cut(call, min(round_up(block, LANE_ROWS) if call.widest <= LANE_LIMBS else block, call.block), only)
-    if call.longest_block > max(0.6 * call.nanoseconds, <double>LONG_BLOCK_NANOSECONDS):
-        return 1
-    threads, job.workers = job.workers, 1
-    return threads
+    return schedule(job, call.nanoseconds, call.blocks, call.longest_block)
 
 
 cdef inline double room_of(const Call *call, size_t index) noexcept nogil:
@@ -215,18 +209,13 @@ cdef Dimensions broadcast(Dimensions x, Dimensions y, cnp.npy_intp *end) except 
     return Dimensions(axes, end - axes)
 
 
-cdef size_t run(Call *call, Job *job, size_t threads, Dimensions shape) except? 0:
+cdef size_t run(Call *call, Job *job, Dimensions shape) except? 0:
     """Returns the limbs that the results use."""
     cdef Context chain[MAX_CHAIN]
     cdef Method method = automatic()
     cdef size_t used = 0, index
     call.context = method.bind(chain, job)
-    if call.nanoseconds < <double>KEEP_GIL_NANOSECONDS:
-        for index in range(call.blocks):
-            run_planned_block(call, index, 0)
-    else:
-        with nogil:
-            spread(job, threads, run_planned_block, call, call.blocks)
+    run_tasks(job, run_planned_block, call, call.blocks)
     finish(job)
     for index in range(call.blocks):
         used += call.plans[index].used
@@ -236,7 +225,7 @@ cdef size_t run(Call *call, Job *job, size_t threads, Dimensions shape) except? 
 
 
 cdef object apply_to_short_ints(Operation operation, object x, object y, object z):
-    """On the stack, with nothing to broadcast, measure or share. None if the operands or the work are too long."""
+    """On the stack, with nothing to broadcast, measure or schedule. None if the operands or the work are too long."""
     cdef limb limbs[6 * SHORT_INT_LIMBS + 2 * OVERRUN]
     cdef Context chain[MAX_CHAIN]
     cdef cell cells[5]
@@ -253,12 +242,11 @@ cdef object apply_to_short_ints(Operation operation, object x, object y, object 
     b.x_stats, b.y_stats = stats_of_one(cells[0]), stats_of_one(cells[1])
     cdef double bound = operation.routine.bound(cells[0], cells[2])
     cdef double nanoseconds = nanoseconds_of(&operation.routine, &b, bound)
-    if bound > <double>(3 * SHORT_INT_LIMBS) or nanoseconds > <double>KEEP_GIL_NANOSECONDS:
+    if bound > <double>(3 * SHORT_INT_LIMBS) or not is_brief(nanoseconds):
         return None
 
     cdef Method method = automatic()
     begin(&job, None)
-    job.workers = 1
     open_workspace(&w, method.bind(chain, &job))
     run_block(&operation.routine, &b)
     close_workspace(&w)
@@ -299,7 +287,7 @@ cdef class Operation:
         cdef cell local[LOCAL_CELLS]
         cdef Heap heap = None
         cdef Snapshot room
-        cdef size_t threads, used
+        cdef size_t used
         cdef BlockPlan only
         cdef Call call
         cdef Job job
@@ -322,13 +310,13 @@ cdef class Operation:
             call.block = min(call.count or 1, <size_t>BLOCK_CELLS)
             room = make_room(&call, 1, local)
             cut(&call, call.block, &only)
-            threads = plan_threads(&call, &job, &only)
-            if threads > 1:
-                room = make_room(&call, threads, local)  # no-cython-lint
+            schedule_blocks(&call, &job, &only)
+            if job.threads > 1:
+                room = make_room(&call, job.threads, local)  # no-cython-lint
             if self.routine.bound:
                 heap = new_heap(call.room)
                 call.limbs = heap.limbs
-            used = run(&call, &job, threads, shape)
+            used = run(&call, &job, shape)
         finally:
             if call.plans != &only:
                 release(<limb *>call.plans)

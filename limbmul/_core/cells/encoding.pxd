@@ -11,7 +11,6 @@ cdef extern from * nogil:
     #define rarely(condition) __builtin_expect(!!(condition), 0)
     """
     bint rarely(bint condition) noexcept
-    limb reverse_bytes "__builtin_bswap64" (limb x) noexcept
 
 # A cell, spelled out. `limbs` may point to `small`, so a Value is not copied.
 cdef struct Value:

@@ -13,7 +13,7 @@ from limbmul._core.arch.limbs cimport ceil_div
 from limbmul._core.arithmetic.workspace cimport Workspace, close_workspace, open_workspace
 from limbmul._core.cells.block cimport BLOCK_CELLS, Block
 from limbmul._core.cells.driver cimport (
-    ASSOCIATIVE, KEEP_GIL_NANOSECONDS, PICKS, PLAIN_RESULTS, TWO_RESULTS, nanoseconds_of, raise_fault, run_block
+    ASSOCIATIVE, PICKS, PLAIN_RESULTS, TWO_RESULTS, nanoseconds_of, raise_fault, run_block
 )
 from limbmul._core.cells.encoding cimport bits_of, compare_cells, length, negated, room_for, small_cell
 from limbmul._core.cells.ordering cimport pick_extremes
@@ -24,7 +24,7 @@ from limbmul._core.cells.store cimport (
 )
 from limbmul._core.cells.strided cimport Dimensions, Walk, cell_at, dimensions_of, size_of, walk_array
 from limbmul._core.cells.sums cimport Segments, equal_segments, segments_of, sum_segments
-from limbmul._core.runtime.job cimport Job, begin, finish, interrupted, settle_workers
+from limbmul._core.runtime.job cimport Job, begin, drop_gil, finish, interrupted, schedule, take_gil
 from limbmul._core.runtime.memory cimport require_memory
 from limbmul._core.runtime.polling cimport check_signals
 
@@ -212,16 +212,14 @@ cdef class Stepper:
         self.store.reserve(claim)
         b.w, b.free = &self.w, self.store.free
         cdef limb *claimed = b.free + claim
-        self.store.free, self.job.workers = claimed, 0
-        settle_workers(&self.job, nanoseconds)
-        if nanoseconds < <double>KEEP_GIL_NANOSECONDS:
-            run_block(&self.operation.routine, b)
-        else:
-            with nogil:
-                run_block(&self.operation.routine, b)
+        self.store.free = claimed
+        schedule(&self.job, nanoseconds, 1, nanoseconds)
+        drop_gil(&self.job)
+        run_block(&self.operation.routine, b)
+        take_gil(&self.job)
         if self.store.free == claimed:
             self.store.free = b.free
-        return self.count_steps(b.count, nanoseconds >= <double>KEEP_GIL_NANOSECONDS)
+        return self.count_steps(b.count, not self.job.keeps_gil)
 
     cdef cell step(self, cell x, cell y) except? 0:
         cdef cell result = 0

@@ -7,9 +7,9 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from limbmul._core.arch.cells cimport SMALL_BITS, cell
-from limbmul._core.arch.kernels cimport limb
+from limbmul._core.arch.kernels cimport limb, reverse_bytes
 from limbmul._core.arch.limbs cimport ceil_div, copy, copy_padded, negate, trimmed
-from limbmul._core.cells.encoding cimport Value, is_big, length, read_value, reverse_bytes, room_for, seal, seal_trimmed
+from limbmul._core.cells.encoding cimport Value, is_big, length, read_value, room_for, seal, seal_trimmed
 from limbmul._core.cells.store cimport (
     Heap, Snapshot, array_owning, first_cell, int_of, new_cells, new_heap, new_ndarray, snapshot_of, stats_of
 )

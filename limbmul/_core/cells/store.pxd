@@ -6,6 +6,7 @@ from limbmul._core.arch.cells cimport LengthStats, cell
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.cells.encoding cimport stored_length
 from limbmul._core.cells.strided cimport Dimensions
+from limbmul._core.convert.nesting cimport ValueArray
 
 
 # Call it between writing limbs and storing their cells, which a matrix product may be reading without the GIL.
@@ -48,7 +49,7 @@ cdef class Store:
     cdef void compact(self, size_t live) noexcept
 
 
-cdef class CellArray:
+cdef class CellArray(ValueArray):
     cdef cnp.ndarray cells
     cdef Store store
     cdef object __weakref__

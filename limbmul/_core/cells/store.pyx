@@ -268,7 +268,7 @@ cdef Store UNSET = new_store(np.zeros(0, np.int64))
 
 
 @cython.no_gc
-cdef class CellArray:
+cdef class CellArray(ValueArray):
     def __cinit__(self):
         self.cells, self.store = UNSET.cells, UNSET
 
@@ -277,10 +277,6 @@ cdef class CellArray:
         if self.store is not UNSET:
             raise TypeError("an array is initialized only once")
         self.cells, self.store = values.cells, values.store
-
-    def _product(self, a, b, out, method, split, workers):
-        """`limbmul.mul` of operands that include this array. The registered subclass has the means."""
-        raise NotImplementedError
 
     def __sizeof__(self):
         return 256 + 8 * (self.store.cells.size + held_by(self.store.heap))

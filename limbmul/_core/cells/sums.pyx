@@ -13,7 +13,7 @@ from limbmul._core.cells.store cimport (
     Heap, array_owning, blank_snapshot, first_cell, new_heap, new_ndarray, snapshot_of, stats_of
 )
 from limbmul._core.cells.strided cimport Dimensions
-from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, interrupted
+from limbmul._core.runtime.job cimport Job, begin, cancelled_at, drop_gil, finish, interrupted, schedule, take_gil
 from limbmul._core.runtime.memory cimport allocate, release
 
 import numpy as np
@@ -29,7 +29,6 @@ cdef extern from * nogil:
 
 
 cdef enum:
-    KEEP_GIL_LIMBS = 1 << 15
     POLL_SEGMENTS = 4096
     LIMBS_AHEAD = 128
 
@@ -138,16 +137,15 @@ cdef CellArray sum_segments(Snapshot values, Segments segments):
         limbs += stats_of(values.cells + segments.starts[i], segments.stops[i] - segments.starts[i]).widest
     cdef Heap heap = new_heap(room_for(limbs))
     cdef cnp.ndarray results = new_ndarray(Dimensions(1, <cnp.npy_intp *>&segments.count), cnp.NPY_INT64)
-    begin(&job, None)
+    begin(&job, 1)
+    schedule(&job, stats.total + values.count + segments.count, 1, 0)  # A limb takes about a nanosecond.
     s.job, s.cells, s.segments, s.results, s.free = &job, values.cells, segments, first_cell(results), heap.limbs
     s.room = stats.widest + 1 if stats.widest > SHORT_LIMBS else 0
     s.long_sums = allocate(2 * s.room)
     clear(s.long_sums, 2 * s.room)
-    if stats.total + values.count < KEEP_GIL_LIMBS and segments.count <= values.count:
-        sum_all(&s, stats.widest)
-    else:
-        with nogil:
-            sum_all(&s, stats.widest)
+    drop_gil(&job)
+    sum_all(&s, stats.widest)
+    take_gil(&job)
     release(s.long_sums)
     finish(&job)
     return array_owning(results, heap, s.free - heap.limbs)

@@ -1,10 +1,6 @@
 # A plain text is ASCII digits, with at most a minus and a 0x before them. Any other goes through numerals.plain, which
 # raises or makes it plain and no longer. So the lengths of the texts alone bound the room for their values.
 
-cdef enum:
-    NIBBLES = 16  # of a limb
-    NOT_PLAIN = -1
-
 cdef struct Reader:
     Converter converter
     size_t longest  # text
@@ -12,64 +8,18 @@ cdef struct Reader:
     limb *free
 
 
-cdef inline bint all_digits(const char *text, size_t count, unsigned char letters) noexcept nogil:
-    cdef unsigned char strange = 0, digit, letter
-    cdef size_t i
-    for i in range(count):
-        digit, letter = text[i] - ord("0"), (text[i] | 32) - ord("a")
-        strange |= (digit > 9) & (letter >= letters)
-    return not strange
-
-
-cdef inline limb read_eight_nibbles(const char *text) noexcept nogil:
-    """A letter has bit 6 set, and its low four bits lack 9. Then neighbours join, in pairs, fours and eights."""
-    cdef limb word
-    memcpy(&word, text, 8)
-    word = reverse_bytes((word & 0x0f0f0f0f0f0f0f0fULL) + 9 * (word >> 6 & 0x0101010101010101ULL))
-    word = (word | word >> 4) & 0x00ff00ff00ff00ffULL
-    word = (word | word >> 8) & 0x0000ffff0000ffffULL
-    return (word | word >> 16) & 0xffffffffULL
-
-
-cdef Py_ssize_t read_hexadecimal(limb *r, const char *text, size_t digits) noexcept nogil:
-    cdef size_t n = 0
-    cdef char top[NIBBLES]
-    if not all_digits(text, digits, 6):
-        return NOT_PLAIN
-    while digits >= NIBBLES:
-        digits -= NIBBLES
-        r[n] = read_eight_nibbles(text + digits) << 32 | read_eight_nibbles(text + digits + 8)
-        n += 1
-    if digits:
-        memset(top, ord("0"), NIBBLES)
-        memcpy(&top[NIBBLES - digits], text, digits)
-        r[n] = read_eight_nibbles(top) << 32 | read_eight_nibbles(&top[8])
-    return trimmed(r, n + (digits != 0))
-
-
-cdef inline Py_ssize_t read_short_decimal(limb *r, const char *text, size_t digits) noexcept nogil:
-    if not (digits > 0 and read_piece(backend.kernels, r, text, digits)):
-        return NOT_PLAIN
-    cdef size_t n = most_limbs(digits)
-    return trimmed(r, n - (r[n - 1] == 0))  # The first zero is common, and costs no branch this way.
-
-
-cdef size_t read_with_powers(Reader *reader, const char *text, size_t digits) noexcept nogil:
+cdef Py_ssize_t read_long_decimal(Reader *reader, const char *text, size_t digits) except -2:
     cdef Converter *c = &reader.converter
-    reader.has_powers = reader.has_powers or prepare_reading(&c.w, &c.powers, reader.longest)
-    return read_digits(&c.w, &c.powers, reader.free, text, digits) if reader.has_powers else 0
-
-
-cdef Py_ssize_t read_long_decimal(Reader *reader, const char *text, size_t digits) noexcept:
     if not all_digits(text, digits, 0):
         return NOT_PLAIN
-    if most_limbs(digits if reader.has_powers else reader.longest) <= KEEP_GIL_LIMBS:
-        return read_with_powers(reader, text, digits)
-    with nogil:
-        return read_with_powers(reader, text, digits)
+    start_converting(c, most_limbs(digits if reader.has_powers else reader.longest))
+    reader.has_powers = reader.has_powers or prepare_reading(&c.w, &c.powers, reader.longest)
+    cdef size_t n = read_digits(&c.w, &c.powers, reader.free, text, digits) if reader.has_powers else 0
+    take_gil(&c.job)
+    return n
 
 
-cdef bint read_plain(Reader *reader, cell *result, const char *text, size_t length) noexcept:
+cdef bint read_plain(Reader *reader, cell *result, const char *text, size_t length) except -1:
     """Whether the text was plain."""
     cdef bint negative = length > 0 and text[0] == ord("-")
     cdef Py_ssize_t n
@@ -85,7 +35,7 @@ cdef bint read_plain(Reader *reader, cell *result, const char *text, size_t leng
     return n != NOT_PLAIN
 
 
-cdef inline bint read_plain_str(Reader *reader, cell *result, object text) noexcept:
+cdef inline bint read_plain_str(Reader *reader, cell *result, object text) except -1:
     return PyUnicode_IS_ASCII(text) and read_plain(
         reader, result, <const char *>PyUnicode_DATA(text), PyUnicode_GET_LENGTH(text)
     )
@@ -94,7 +44,7 @@ cdef inline bint read_plain_str(Reader *reader, cell *result, object text) noexc
 cdef Heap open_reader(Reader *reader, size_t limbs, size_t longest, bint decimal_only):
     cdef Heap heap = new_heap(room_for(limbs))
     reader.longest, reader.decimal_only, reader.has_powers, reader.free = longest, decimal_only, False, heap.limbs
-    open_converter(&reader.converter, most_limbs(longest))
+    open_converter(&reader.converter)
     return heap
 
 

@@ -1,11 +1,5 @@
 # Each value is spelled in room for a sign and most_digits of its limbs, or of one limb if it has none.
 
-cdef inline char *spell_short(char *text, const limb *x, size_t n, bint negative) noexcept nogil:
-    """Returns the end of the text. x[0] is 0 if n is."""
-    text[0] = ord("-")
-    return spell_limb(text + negative, x[0]) if n <= 1 else spell_piece(text + negative, x, n, 0)
-
-
 cdef char *spell_cell(Converter *c, char *text, cell value, size_t index) except NULL:
     cdef size_t digits
     cdef Value v
@@ -15,22 +9,18 @@ cdef char *spell_cell(Converter *c, char *text, cell value, size_t index) except
     else:
         text[0] = ord("-")
         text += v.negative
-        if v.n <= KEEP_GIL_LIMBS:
-            digits = spell(&c.w, &c.powers, text, v.limbs, v.n)
-        else:
-            with nogil:
-                digits = spell(&c.w, &c.powers, text, v.limbs, v.n)
+        start_converting(c, v.n)
+        digits = spell(&c.w, &c.powers, text, v.limbs, v.n)
+        take_gil(&c.job)
         text += digits
     poll(c, index, v.n)
     return text
 
 
 cdef int prepare_powers(Converter *c, LengthStats stats) except -1:
-    if stats.widest <= KEEP_GIL_LIMBS:
-        prepare_spelling(&c.w, &c.powers, stats.widest, stats.total // (stats.widest or 1))
-    else:
-        with nogil:
-            prepare_spelling(&c.w, &c.powers, stats.widest, stats.total // stats.widest)
+    start_converting(c, stats.widest)
+    prepare_spelling(&c.w, &c.powers, stats.widest, stats.total // (stats.widest or 1))
+    take_gil(&c.job)
     return finish(&c.job)
 
 
@@ -50,7 +40,7 @@ cpdef object to_texts(values):
     cdef Converter c
     cdef char *room
     cdef size_t i
-    open_converter(&c, stats.widest)
+    open_converter(&c)
     try:
         room = <char *>take(&c.w, most_digits(stats.widest or 1) // 8 + 2)
         prepare_powers(&c, stats)
@@ -68,14 +58,14 @@ def to_spans(CellArray values):
     """The decimal texts one after another as bytes, and the int64 offsets that begin and end them."""
     cdef Snapshot source = snapshot_of(values)
     cdef LengthStats stats = stats_of(source.cells, source.count)
-    # Beyond its share of the stored limbs, a value takes a sign and a rounding, or the room of a small one.
+    # Beyond the digits of its stored limbs, a value takes a sign and a rounding, or the room of a small one.
     cdef size_t size = most_digits(stats.total) + source.count * (1 + most_digits(1)), i
     require_memory(size / 8.0, "the texts")
     cdef cnp.ndarray characters = np.empty(size, np.uint8), offsets = new_cells(source.count + 1)
     cdef char *end = characters.data
     cdef Converter c
     first_cell(offsets)[0] = 0
-    open_converter(&c, stats.widest)
+    open_converter(&c)
     try:
         prepare_powers(&c, stats)
         for i in range(source.count):

@@ -11,7 +11,6 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.long cimport PyLong_Check
 from cpython.unicode cimport PyUnicode_Check
 
-from limbmul._core.cells.store cimport CellArray
 from limbmul._core.convert.ints cimport as_int
 from limbmul._core.runtime.memory cimport require_memory
 
@@ -19,6 +18,14 @@ from limbmul._core.runtime.memory cimport require_memory
 cdef enum:
     MAX_AXES = 63  # numpy's limit, less the limb axis
     POLL_ELEMENTS = 1 << 16
+
+
+cdef class ValueArray:
+    """The base of limbmul's own arrays, whose elements are whole integers and not limbs."""
+
+    def _product(self, a, b, out, method, split, workers):
+        """`limbmul.mul` of operands that include this array."""
+        raise NotImplementedError
 
 
 def position(index, shape):
@@ -39,7 +46,7 @@ cdef object as_sequence(object value):
         return None
     if getattr(getattr(value, "dtype", None), "kind", None) in ("m", "M"):  # Times would come out as ints.
         return list(value)
-    if isinstance(value, CellArray):
+    if isinstance(value, ValueArray):
         return value.astype(object)
     if hasattr(value, "__pandas_priority__"):  # pandas would turn a column with gaps into floats.
         return value.to_numpy(dtype=object)

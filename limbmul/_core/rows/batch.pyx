@@ -11,9 +11,9 @@ import numpy as np
 from libc.stdint cimport uint32_t, uintptr_t
 from libc.string cimport memcpy
 
-from limbmul._core.arch.kernels cimport LANE_ROWS, check, prefetch, row_at
+from limbmul._core.arch.kernels cimport LANE_ROWS, check, prefetch, reverse_bytes, row_at
 from limbmul._core.arch.limbs cimport ceil_div, clear, round_up
-from limbmul._core.runtime.job cimport HOLD_GIL_NANOSECONDS, finish, settle_workers, spread
+from limbmul._core.runtime.job cimport finish, run_tasks, schedule
 from limbmul._core.runtime.memory cimport allocate, release
 
 cnp.import_array()
@@ -21,12 +21,10 @@ cnp.import_array()
 
 cdef extern from * nogil:
     uint32_t swap32 "__builtin_bswap32" (uint32_t x) noexcept
-    limb swap64 "__builtin_bswap64" (limb x) noexcept
 
 
 cdef enum:
     BLOCK_NANOSECONDS = 50_000
-    LONG_ROW_NANOSECONDS = 1_000_000  # A row this long can use threads by itself.
     STAGE_LIMBS = 3072  # The kernel finds a staged block in the first-level cache.
     MOST_STAGE_LIMBS = 1 << 18  # for a kernel that asks for longer blocks
 
@@ -72,7 +70,7 @@ cdef inline void move_item(const Operand *operand, char *to, const char *source)
         memcpy(to, &half, 4)
     else:
         memcpy(&whole, source, 8)
-        whole = swap64(whole) if operand.swapped else whole
+        whole = reverse_bytes(whole) if operand.swapped else whole
         memcpy(to, &whole, 8)
 
 
@@ -204,10 +202,10 @@ cdef void simplify_axes(Loop *loop) noexcept:
 
 
 cdef class Batch:
-    """Add the inputs, then the outputs; `share` the work out; then `run` a kernel over the rows."""
+    """Add the inputs, then the outputs; `schedule` the work; then `run` a kernel over the rows."""
 
     def __cinit__(self):
-        self.arrays, self.shape, self.rows, self.workers, self.least_block = [], (), 1, 1, 1
+        self.arrays, self.shape, self.rows, self.least_block = [], (), 1, 1
 
     cdef Operand *add(self, cnp.ndarray array, bint has_limbs) except NULL:
         cdef Operand *operand = &self.loop.operands[len(self.arrays)]
@@ -272,13 +270,9 @@ cdef class Batch:
         self.arrays = [array.copy() if np.may_share_memory(array, out) else array for array in self.arrays]
         return 0
 
-    cdef int share(self, Job *job, double row_nanoseconds) except -1:
-        """Give the job's workers to the rows, or leave them in the job for each of a few long rows."""
+    cdef int schedule(self, Job *job, double row_nanoseconds) except -1:
         self.row_nanoseconds = max(row_nanoseconds, 1.0)
-        settle_workers(job, self.rows * self.row_nanoseconds)
-        if row_nanoseconds < <double>LONG_ROW_NANOSECONDS or self.rows >= 4 * job.workers:
-            self.workers, job.workers = min(job.workers, self.rows or 1), 1
-        return 0
+        return schedule(job, self.rows * self.row_nanoseconds, self.rows, row_nanoseconds)
 
     cdef void lay_out(self) noexcept:
         cdef Loop *loop = &self.loop
@@ -322,20 +316,16 @@ cdef class Batch:
         if staged_limbs:
             least = min(self.least_block, MOST_STAGE_LIMBS // staged_limbs or 1)
             loop.block = min(loop.block, max(STAGE_LIMBS // staged_limbs, least))
-        loop.block = min(loop.block, ceil_div(self.rows, self.workers))
+        loop.block = min(loop.block, ceil_div(self.rows, job.threads))
         if loop.block > 1:
             loop.block = min(round_up(loop.block, LANE_ROWS), self.rows)
 
         loop.kernel, loop.argument, loop.kernel_limbs = kernel, argument, scratch_limbs
         loop.worker_limbs = scratch_limbs + loop.block * staged_limbs
-        if self.workers > 1:
+        if job.threads > 1:
             loop.worker_limbs = round_up(loop.worker_limbs, 16)
-        loop.memory = allocate(self.workers * loop.worker_limbs)
-        if self.rows * self.row_nanoseconds < <double>HOLD_GIL_NANOSECONDS:
-            spread(job, 1, run_block, loop, ceil_div(self.rows, loop.block))
-        else:
-            with nogil:
-                spread(job, self.workers, run_block, loop, ceil_div(self.rows, loop.block))
+        loop.memory = allocate(job.threads * loop.worker_limbs)
+        run_tasks(job, run_block, loop, ceil_div(self.rows, loop.block))
         release(loop.memory)
         return finish(job)
 

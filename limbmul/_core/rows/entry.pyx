@@ -12,8 +12,8 @@ from libc.string cimport memcpy
 from limbmul._core.algorithms.methods cimport is_auto, resolve_split
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.arch.limbs cimport ceil_div, trimmed
-from limbmul._core.cells.store cimport CellArray
 from limbmul._core.convert.ints cimport as_int, bits_in, is_negative, limbs_in, make_int, read_int
+from limbmul._core.convert.nesting cimport ValueArray
 from limbmul._core.rows.batch cimport checked_limbs, items_in
 from limbmul._core.rows.conversion cimport limb_operands
 from limbmul._core.rows.products cimport multiply_arrays, multiply_pair
@@ -140,10 +140,10 @@ cdef object product(object a, object b, object width, object out, object method,
 
     if PyLong_Check(a) and PyLong_Check(b):
         x, y = a, b
-    elif isinstance(a, CellArray) or isinstance(b, CellArray):
+    elif isinstance(a, ValueArray) or isinstance(b, ValueArray):
         if width is not None:
             raise TypeError("width takes a product of limbs; reduce a BigIntArray product with a * b % 2**bits")
-        return (a if isinstance(a, CellArray) else b)._product(a, b, out, method, split, workers)
+        return (a if isinstance(a, ValueArray) else b)._product(a, b, out, method, split, workers)
     else:
         x = as_int(a)
         y = None if x is None else as_int(b)

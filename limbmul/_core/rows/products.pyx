@@ -8,7 +8,7 @@ from limbmul._core.algorithms.short cimport multiply_to_width, need_to_width
 from limbmul._core.arch.kernels cimport LANE_LIMBS, LANE_ROWS, SMALL_LIMBS, Products, Rows
 from limbmul._core.arch.limbs cimport ceil_div, clear
 from limbmul._core.rows.batch cimport Batch, dtype_of, items_in
-from limbmul._core.runtime.job cimport HOLD_GIL_NANOSECONDS, finish, settle_workers
+from limbmul._core.runtime.job cimport drop_gil, finish, is_brief, schedule, take_gil
 from limbmul._core.runtime.memory cimport allocate, release
 
 cnp.import_array()
@@ -41,19 +41,15 @@ cdef int multiply_pair(
     cdef Context chain[MAX_CHAIN]
     cdef double nanoseconds = row_nanoseconds(width, m, n)
     cdef const Context *context = method.bind(chain, job)
-    cdef bint brief = nanoseconds < <double>HOLD_GIL_NANOSECONDS
-    if brief and width >= m + n and not job.recorder and took_schoolbook(context, r, a, m, b, n):
+    if is_brief(nanoseconds) and width >= m + n and not job.recorder and took_schoolbook(context, r, a, m, b, n):
         clear(r + m + n, width - m - n)
         return 0
 
-    settle_workers(job, nanoseconds)
+    schedule(job, nanoseconds, 1, nanoseconds)
     cdef limb *scratch = allocate(need_to_width(context, width, m, n, b == NULL))
-    # A recorder runs Python, and a daemon thread cannot safely ask for the GIL afresh once Python is exiting.
-    if brief or job.recorder:
-        multiply_to_width(context, r, width, a, m, b, n, scratch)
-    else:
-        with nogil:
-            multiply_to_width(context, r, width, a, m, b, n, scratch)
+    drop_gil(job)
+    multiply_to_width(context, r, width, a, m, b, n, scratch)
+    take_gil(job)
     release(scratch)
     return finish(job)
 
@@ -94,7 +90,7 @@ cdef cnp.ndarray multiply_arrays(Job *job, Method method, cnp.ndarray a, cnp.nda
     if m <= SMALL_LIMBS and m < width < m + n:
         width = m + n  # The unrolled kernels make halves and wholes. Staging drops the rest for less than others cost.
     out = batch.write(dtype_of(a), items, width, out)
-    batch.share(job, row_nanoseconds(width, m, n))
+    batch.schedule(job, row_nanoseconds(width, m, n))
     cdef Multiplier multiplier = multiplier_to_width(
         method.bind(chain, job), method.automatic, width, m, n, square, batch.rows, is_one_row(b)
     )

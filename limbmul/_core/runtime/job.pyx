@@ -54,6 +54,7 @@ cdef extern from "Python.h":
 cdef enum:
     MAX_WORKERS = 256
     WORKER_NANOSECONDS = 150_000  # A thread must get this much work to repay its start.
+    LONG_TASK_NANOSECONDS = 1_000_000  # From about here on, a product's transform can use threads.
     POLL_NANOSECONDS = 100_000_000
 
 # Only the main thread runs signal handlers, so no other asks for the GIL in the middle of a call. That matters at
@@ -81,7 +82,7 @@ if pthread_atfork(NULL, NULL, note_fork):
 
 cdef int begin(Job *job, object workers) except -1:
     job.kernels = backend.kernels
-    job.workers = 0
+    job.most_threads, job.threads, job.workers, job.keeps_gil = 0, 1, 1, True
     job.cancelled = False
     job.lacking = 0
     job.owner = pthread_self()
@@ -94,18 +95,34 @@ cdef int begin(Job *job, object workers) except -1:
             raise TypeError(f"workers must be an int or None, not {type(workers).__name__}") from None
         if workers < 1:
             raise ValueError(f"workers must be at least 1, or None for the default, not {workers}")
-        job.workers = min(workers, MAX_WORKERS)
+        job.most_threads = job.workers = min(workers, MAX_WORKERS)
     return 0
 
 
-cdef int settle_workers(Job *job, double nanoseconds) except -1:
-    """Keep as many workers as this much work can feed. Small jobs never read the environment."""
-    cdef size_t useful = <size_t>min(nanoseconds / <double>WORKER_NANOSECONDS, <double>MAX_WORKERS)
-    if useful < 2:
-        job.workers = 1
+cdef int schedule(Job *job, double nanoseconds, size_t tasks, double longest_task) except -1:
+    """Turn an estimate of all the work into threads, and decide on the GIL. Small jobs never read the environment.
+
+    The threads take whole tasks, unless one task is so long that the others would wait for it by over a fifth of their
+    time. Then the tasks run in turn, and each has all the threads as its workers.
+    """
+    cdef size_t threads = <size_t>min(nanoseconds / <double>WORKER_NANOSECONDS, <double>MAX_WORKERS) or 1
+    if threads > 1:
+        job.most_threads = job.most_threads or <size_t>min(default_workers(), MAX_WORKERS)
+        threads = min(threads, job.most_threads)
+    if tasks <= 1 or longest_task > max(1.2 * nanoseconds / threads, <double>LONG_TASK_NANOSECONDS):
+        job.threads, job.workers = 1, threads
     else:
-        job.workers = min(useful, job.workers or <size_t>min(default_workers(), MAX_WORKERS))
+        job.threads, job.workers = min(threads, tasks), 1
+    # A recorder runs Python, and a daemon thread cannot safely ask for the GIL afresh once Python is exiting.
+    job.keeps_gil = is_brief(nanoseconds) or job.recorder
     return 0
+
+
+cdef void run_tasks(Job *job, Task task, void *argument, size_t count) noexcept:
+    """As `schedule` has decided."""
+    drop_gil(job)
+    spread(job, job.threads, task, argument, count)
+    take_gil(job)
 
 
 cdef int finish(const Job *job) except -1:
