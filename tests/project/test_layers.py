@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import importlib.util
+import itertools
 import re
 
 import pytest
@@ -81,6 +82,16 @@ def test_imports_form_no_circle(package):
         names = {module for name in imported_by(path) for module in (name, name.rpartition(".")[0])}
         graph[module_of(path)] |= (names & graph.keys()) - {module_of(path)}
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)
+
+
+def test_no_included_file_needs_a_declaration_of_another():
+    """Cython finds a function anywhere in a module, but a type or a constant only above its use."""
+    families = [[file for file in included_by(path) if file.suffix == ".pxi"] for path in CORE.rglob("*.pyx")]
+    pairs = [pair for family in families for pair in itertools.permutations(family, 2)]
+    assert pairs
+    for declaring, using in pairs:
+        names = re.findall(r"^(?:cdef struct |cdef enum |    (?=[A-Z_]+ = ))(\w+)", declaring.read_text(), re.MULTILINE)
+        assert set(names).isdisjoint(re.findall(r"\w+", using.read_text())), (declaring.name, using.name)
 
 
 def test_nothing_is_public_by_accident():

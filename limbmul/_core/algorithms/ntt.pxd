@@ -3,11 +3,12 @@
 # A spectrum is an operand after the forward transform. Spectra multiply each other only within one domain,
 # which fixes the length of the transform and the size of its digits.
 from limbmul._core.algorithms.context cimport Context, Step
-from limbmul._core.arch.kernels cimport Matrix, Transform, limb
+from limbmul._core.arch.kernels cimport NTT_FACTORS, NTT_PRIMES, NTT_SPILL_LIMBS, Matrix, RowWork, Transform, limb
 
 
 cdef enum:
     SHORTEST_PERIOD = 64  # fills a row of the matrix, and whole limbs
+    ALIGNMENT_LIMBS = 8
 
 cdef struct Layout:
     Matrix matrix
@@ -21,6 +22,24 @@ cdef struct Domain:
     const Transform *transform
     Layout layout
     size_t spectrum_limbs  # a multiple of 8
+
+# One product in progress. The tasks of a pass share it.
+cdef struct Convolution:
+    const Context *context
+    const Transform *transform
+    Layout layout
+    size_t workers
+    limb *residues[NTT_PRIMES]  # of a, and then of the product
+    limb *factor  # those of b modulo the current prime, unless it is prepared
+    limb *spectra[NTT_FACTORS]  # the prepared factors, each in three areas
+    limb *work
+    limb *r
+    const limb *a
+    const limb *b
+    size_t m, n, prime
+    size_t length  # of r
+    limb spill[NTT_SPILL_LIMBS]  # what lies beyond r, if that fills the matrix
+    RowWork kind
 
 
 cdef bint is_transform(const Step *step) noexcept nogil

@@ -23,7 +23,7 @@ from libc.stdint cimport uintptr_t
 from limbmul._core.algorithms.context cimport Context
 from limbmul._core.arch.kernels cimport (
     NTT_FACTORS, NTT_PRIMES, NTT_SPILL_LIMBS, ROWS_MULTIPLY, ROWS_PREPARE, ROWS_REUSE, ROWS_SQUARE, ROWS_SUM,
-    Kernels, Matrix, RowWork, Transform, check, limb, prefetch,
+    Kernels, Matrix, RowWork, check, limb, prefetch,
 )
 from limbmul._core.arch.limbs cimport add_clipped, copy, increment, round_up
 from limbmul._core.runtime.float_mode cimport FloatMode, enter_default_mode, restore_mode
@@ -36,24 +36,6 @@ cdef enum:
     RUN_LIMBS = 1 << 18  # of residues in a run of strips, between two looks for Ctrl-C
     PAGE_LIMBS = 512
     SPILLS_AHEAD = 8  # Each lies in a cache line of its own, and so does its place in the product.
-
-# One product in progress. The tasks of a pass share it.
-cdef struct Convolution:
-    const Context *context
-    const Transform *transform
-    Layout layout
-    size_t workers
-    limb *residues[NTT_PRIMES]  # of a, and then of the product
-    limb *factor  # those of b modulo the current prime, unless it is prepared
-    limb *spectra[NTT_FACTORS]  # the prepared factors, each in three areas
-    limb *work
-    limb *r
-    const limb *a
-    const limb *b
-    size_t m, n, prime
-    size_t length  # of r
-    limb spill[NTT_SPILL_LIMBS]  # what lies beyond r, if that fills the matrix
-    RowWork kind
 
 
 cdef inline size_t strips(const Matrix *matrix) noexcept nogil:

@@ -9,7 +9,6 @@ from limbmul._core.arch.limbs cimport ceil_div
 cdef enum:
     SHORTEST_DIGIT = 58
     SHORTEST_STRIP = 32  # digits of each row. They fill whole limbs.
-    ALIGNMENT_LIMBS = 8
 
 # Sizes are those of one operand's residues modulo one prime.
 cdef enum:

@@ -3,6 +3,7 @@ from limbmul._core.arch.kernels cimport Kernels
 
 
 cdef enum:
+    DIVIDED_ROWS = 16  # that go through a division together, which is two groups of lanes
     RECURSIVE_QUOTIENT = 4  # the shortest quotient for which a product beats that many passes over the divisor
     # How many times over the quotients must fill a reciprocal to repay one as long as the divisor, or longer.
     WHOLE_BLOCK_USES = 3

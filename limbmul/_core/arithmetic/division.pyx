@@ -14,7 +14,9 @@ from limbmul._core.arch.kernels cimport (
     LANE_LIMBS, LANE_ROWS, Divisions, Kernels, Tiling, double_limb, lane_form_bits, leading_zeros, row_at
 )
 from limbmul._core.arch.limbs cimport add, ceil_div, clear, compare, copy, decrement, increment, trimmed
-from limbmul._core.arithmetic.crossovers cimport LONG_BLOCK_USES, NEWTON_STEP, RECURSIVE_QUOTIENT, WHOLE_BLOCK_USES
+from limbmul._core.arithmetic.crossovers cimport (
+    DIVIDED_ROWS, LONG_BLOCK_USES, NEWTON_STEP, RECURSIVE_QUOTIENT, WHOLE_BLOCK_USES
+)
 from limbmul._core.arithmetic.factors cimport (
     factor_of, keep_factor, keep_subtrahend, multiply_by_factor, one_row, subtract_multiples, subtract_product,
     subtrahend_of, suits,
@@ -25,10 +27,6 @@ from limbmul._core.arithmetic.passes cimport (
 )
 from limbmul._core.arithmetic.workspace cimport give_back, multiply, take
 from limbmul._core.runtime.job cimport POLL_LIMBS, Job, cancelled_at, interrupted
-
-
-cdef enum:
-    GROUP_ROWS = 2 * LANE_ROWS
 
 include "division_by_limb.pxi"
 include "division_schoolbook.pxi"
@@ -174,7 +172,7 @@ cdef void divide_rows(Workspace *w, const Divisor *d, Rows q, Rows r, Rows a, si
         divide_in_lanes(w, d, q, r, a, m, done)
         q, r, a = part(q, done, 0), part(r, done, 0), part(a, done, 0)
     while done < count and not cancelled_at(w.job, done * m):
-        rows = min(count - done, <size_t>GROUP_ROWS)
+        rows = min(count - done, <size_t>DIVIDED_ROWS)
         if rows > 1 and n == 1:
             divide_by_limb(w, d, q, r, a, m, rows)
         elif rows > 1 and (suits_schoolbook(w.kernels, n, length) or suits_blocks(w.kernels, d, length, rows)):

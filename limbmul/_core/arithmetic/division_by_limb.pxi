@@ -1,4 +1,4 @@
-# Division of up to GROUP_ROWS rows by one limb.
+# Division of up to DIVIDED_ROWS rows by one limb.
 
 cdef enum:
     POLL_STEPS = 1 << 16
@@ -13,7 +13,7 @@ cdef inline void take_limbs(Job *job, const Divisor *d, Rows q, Rows r, Rows a, 
     """
     cdef limb divisor = d.normalized.limbs[0], inverse = d.normalized.inverse, scale = <limb>1 << d.shift
     cdef limb x, rest, digit
-    cdef limb rests[GROUP_ROWS]
+    cdef limb rests[DIVIDED_ROWS]
     cdef size_t i, j
     for i in range(count):
         rests[i] = 0
@@ -58,7 +58,7 @@ cdef inline limb folded(const Divisor *d, limb rest, const limb *x, size_t n) no
 
 cdef void fold_limbs(Job *job, const Divisor *d, Rows r, Rows a, size_t m, size_t count) noexcept nogil:
     cdef size_t n = (m - 1) % FOLD_LIMBS + 1, i, j
-    cdef limb rests[GROUP_ROWS]
+    cdef limb rests[DIVIDED_ROWS]
     for i in range(count):
         rests[i] = folded(d, 0, row_at(a, i) + m - n, n)
     for j in reversed(range((m - n) // FOLD_LIMBS)):

@@ -33,16 +33,21 @@ cdef struct Block:
     Fault fault
     size_t faulty  # the first element that has one
 
+# The limbs that the results of one element may need, from its first and its last operand. It must cover every route
+# through the kernels.
+ctypedef double (*Bound)(cell x, cell z) noexcept nogil
+# Nanoseconds for each limb of the operands and results, within a small factor.
+ctypedef double (*Cost)(const Block *b) noexcept nogil
+ctypedef void (*ElementKernel)(Block *b, size_t i) noexcept nogil
+ctypedef void (*BlockKernel)(Block *b) noexcept nogil
+
+# The part of an operation that runs without the GIL. It has one of the two kernels, and the other is null.
 cdef struct Routine:
-    # The limbs that the results of one element may need, from its first and its last operand. It must cover every
-    # route through the kernels. It is null if the operation makes no limbs.
-    double (*bound)(cell x, cell z) noexcept nogil
-    # Nanoseconds for each limb of the operands and results, within a small factor.
-    double (*cost)(const Block *b) noexcept nogil
-    # An operation has one of these two kernels, and the other is null.
-    void (*element)(Block *b, size_t i) noexcept nogil
-    void (*block)(Block *b) noexcept nogil
-    int variant  # tells apart the operations that share their kernels
+    ElementKernel element
+    BlockKernel block
+    Bound bound  # null if the operation makes no limbs
+    Cost cost  # null if the kernel makes a single pass over the limbs
+    int variant  # tells apart the operations that have one kernel
 
 
 cdef inline void report(Block *b, size_t i, Fault fault) noexcept nogil:

@@ -1,10 +1,12 @@
 cimport cython
 
-from limbmul._core.cells.block cimport Block, Fault, Routine
+from limbmul._core.cells.block cimport Block, BlockKernel, Bound, Cost, ElementKernel, Fault, Routine
 
 
 cdef enum Trait:
-    BOUND_BY_VALUES = 1  # Without this, the widest negative operands give the largest bound, which saves a pass.
+    # It lets `bound_block` skip a pass over short values. The operation promises that its bound is largest for the
+    # widest operands, negative if any is, and never exceeds the stored lengths of the two by more than 3.
+    BOUND_BY_WIDTHS = 1
     PICKS = 2  # A result may be an operand's cell.
     ASSOCIATIVE = 4  # and commutative
     TWO_RESULTS = 8
@@ -25,6 +27,8 @@ cdef class Operation:
     cdef readonly object identity
     cdef public str name
 
+    cdef Operation by_blocks(self, BlockKernel kernel, Bound bound=*, Cost cost=*)
+    cdef Operation by_elements(self, ElementKernel kernel, Bound bound=*, Cost cost=*)
     cdef object apply(self, object x, object y, object z, object workers)
     cdef object apply_to_all(self, object x, object y, object z, object workers)
 
@@ -34,4 +38,5 @@ cdef int raise_fault(Fault fault, str where) except -1
 
 
 cdef inline double nanoseconds_of(const Routine *routine, const Block *b, double limbs) noexcept nogil:
-    return ELEMENT_NANOSECONDS * b.count + (b.x_stats.total + b.y_stats.total + limbs) * routine.cost(b)
+    cdef double each_limb = routine.cost(b) if routine.cost else 0.3  # as in a sum
+    return ELEMENT_NANOSECONDS * b.count + (b.x_stats.total + b.y_stats.total + limbs) * each_limb

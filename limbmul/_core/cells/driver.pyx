@@ -116,13 +116,12 @@ cdef inline cell worst_of(LengthStats stats) noexcept nogil:
 cdef double bound_block(const Call *call, const Block *b) noexcept nogil:
     cdef double limbs = 0
     cdef size_t i
-    if call.traits & BOUND_BY_VALUES or max(b.x_stats.widest, b.y_stats.widest) > 2 * SHORT_LIMBS:
-        for i in range(b.count):
-            limbs += call.routine.bound(b.x[i], b.z[i])
-        return limbs
-    # For such short values, no bound exceeds the stored lengths of the two operands by more than 3 in all.
-    limbs = b.x_stats.total + b.y_stats.total + 3 * b.count
-    return min(limbs, b.count * call.routine.bound(worst_of(b.x_stats), worst_of(b.y_stats)))
+    if call.traits & BOUND_BY_WIDTHS and max(b.x_stats.widest, b.y_stats.widest) <= 2 * SHORT_LIMBS:
+        limbs = b.x_stats.total + b.y_stats.total + 3 * b.count
+        return min(limbs, b.count * call.routine.bound(worst_of(b.x_stats), worst_of(b.y_stats)))
+    for i in range(b.count):
+        limbs += call.routine.bound(b.x[i], b.z[i])
+    return limbs
 
 
 cdef int measure(Call *call) except -1:
@@ -262,6 +261,17 @@ cdef inline int result_type(int traits) noexcept:
 
 cdef class Operation:
     """Takes CellArrays and ints, which broadcast. A result with no axes is a scalar."""
+
+    def __init__(self, *, int inputs, int variant=0, int traits=0, identity=None):
+        self.inputs, self.routine.variant, self.traits, self.identity = inputs, variant, traits, identity
+
+    cdef Operation by_blocks(self, BlockKernel kernel, Bound bound=NULL, Cost cost=NULL):
+        self.routine.block, self.routine.bound, self.routine.cost = kernel, bound, cost
+        return self
+
+    cdef Operation by_elements(self, ElementKernel kernel, Bound bound=NULL, Cost cost=NULL):
+        self.routine.element, self.routine.bound, self.routine.cost = kernel, bound, cost
+        return self
 
     def __call__(self, *operands, workers=None):
         if len(operands) != self.inputs or not all([isinstance(x, (CellArray, int)) for x in operands]):

@@ -4,14 +4,13 @@ from limbmul._core.arch.cells cimport (
     CELLS_ADD, CELLS_AND, CELLS_EQUAL as EQUAL, CELLS_GREATER as GREATER, CELLS_LESS as LESS, CELLS_OR, CELLS_SUBTRACT,
     CELLS_XOR,
 )
-from limbmul._core.cells.block cimport Block, Routine
+from limbmul._core.cells.block cimport Bound
 from limbmul._core.cells.driver cimport (
-    ASSOCIATIVE, BOUND_BY_VALUES, GIVES_BOOLS, GIVES_COUNTS, GIVES_FLOATS, PICKS, TWO_RESULTS, Operation
+    ASSOCIATIVE, BOUND_BY_WIDTHS, GIVES_BOOLS, GIVES_COUNTS, GIVES_FLOATS, PICKS, TWO_RESULTS, Operation
 )
 
 import numpy as np
 
-include "kernels/groups.pxi"
 include "kernels/sums.pxi"
 include "kernels/comparisons.pxi"
 include "kernels/shifts.pxi"
@@ -21,55 +20,63 @@ include "kernels/floats.pxi"
 include "kernels/number_theory.pxi"
 
 
-cdef double linear(const Block *b) noexcept nogil:
-    return 0.3
+cdef Operation combination(int variant, Bound bound, identity):
+    cdef int traits = BOUND_BY_WIDTHS | (0 if identity is None else ASSOCIATIVE)
+    return Operation(inputs=2, variant=variant, traits=traits, identity=identity).by_blocks(combine_block, bound)
 
 
-cdef Operation operation(int inputs, Routine routine, int traits=0, identity=None):
-    cdef Operation made = Operation.__new__(Operation)
-    made.inputs, made.routine, made.traits, made.identity = inputs, routine, traits, identity
-    return made
+cdef Operation comparison(int orders):
+    return Operation(inputs=2, variant=orders, traits=GIVES_BOOLS).by_blocks(compare_block)
+
+
+cdef Operation division(int variant, Bound bound):
+    cdef int traits = BOUND_BY_WIDTHS | (TWO_RESULTS if variant == QUOTIENT | REMAINDER else 0)
+    return Operation(inputs=2, variant=variant, traits=traits).by_blocks(divide_block, bound, division_cost)
 
 
 OPERATIONS = dict(
-    add=operation(2, Routine(longer_and_one, linear, NULL, combine_block, CELLS_ADD), ASSOCIATIVE, 0),
-    subtract=operation(2, Routine(longer_and_one, linear, NULL, combine_block, CELLS_SUBTRACT)),
-    bitwise_and=operation(2, Routine(and_bound, linear, NULL, combine_block, CELLS_AND), ASSOCIATIVE, -1),
-    bitwise_or=operation(2, Routine(longer_and_one, linear, NULL, combine_block, CELLS_OR), ASSOCIATIVE, 0),
-    bitwise_xor=operation(2, Routine(longer_and_one, linear, NULL, combine_block, CELLS_XOR), ASSOCIATIVE, 0),
-    left_shift=operation(2, Routine(left_shift_bound, linear, shift_left, NULL, 0), BOUND_BY_VALUES),
-    right_shift=operation(2, Routine(first_and_one, linear, NULL, shift_right_block, 0)),
+    add=combination(variant=CELLS_ADD, bound=longer_and_one, identity=0),
+    subtract=combination(variant=CELLS_SUBTRACT, bound=longer_and_one, identity=None),
+    bitwise_and=combination(variant=CELLS_AND, bound=and_bound, identity=-1),
+    bitwise_or=combination(variant=CELLS_OR, bound=longer_and_one, identity=0),
+    bitwise_xor=combination(variant=CELLS_XOR, bound=longer_and_one, identity=0),
+    left_shift=Operation(inputs=2).by_elements(shift_left, bound=left_shift_bound),
+    right_shift=Operation(inputs=2, traits=BOUND_BY_WIDTHS).by_blocks(shift_right_block, bound=first_and_one),
 
-    less=operation(2, Routine(NULL, linear, NULL, compare_block, LESS), GIVES_BOOLS),
-    less_equal=operation(2, Routine(NULL, linear, NULL, compare_block, LESS | EQUAL), GIVES_BOOLS),
-    greater=operation(2, Routine(NULL, linear, NULL, compare_block, GREATER), GIVES_BOOLS),
-    greater_equal=operation(2, Routine(NULL, linear, NULL, compare_block, GREATER | EQUAL), GIVES_BOOLS),
-    equal=operation(2, Routine(NULL, linear, NULL, compare_block, EQUAL), GIVES_BOOLS),
-    not_equal=operation(2, Routine(NULL, linear, NULL, compare_block, LESS | GREATER), GIVES_BOOLS),
-    minimum=operation(2, Routine(NULL, linear, NULL, pick_block, LESS), PICKS | ASSOCIATIVE),
-    maximum=operation(2, Routine(NULL, linear, NULL, pick_block, GREATER), PICKS | ASSOCIATIVE),
+    less=comparison(orders=LESS),
+    less_equal=comparison(orders=LESS | EQUAL),
+    greater=comparison(orders=GREATER),
+    greater_equal=comparison(orders=GREATER | EQUAL),
+    equal=comparison(orders=EQUAL),
+    not_equal=comparison(orders=LESS | GREATER),
+    minimum=Operation(inputs=2, variant=LESS, traits=PICKS | ASSOCIATIVE).by_blocks(pick_block),
+    maximum=Operation(inputs=2, variant=GREATER, traits=PICKS | ASSOCIATIVE).by_blocks(pick_block),
 
-    positive=operation(1, Routine(NULL, linear, NULL, negate_block, 0), PICKS),
-    negative=operation(1, Routine(NULL, linear, NULL, negate_block, LESS | GREATER), PICKS),
-    absolute=operation(1, Routine(NULL, linear, NULL, negate_block, LESS), PICKS),
-    sign=operation(1, Routine(NULL, linear, take_sign, NULL, 0)),
-    bitwise_count=operation(1, Routine(NULL, linear, count_ones, NULL, 0)),
-    bit_lengths=operation(1, Routine(NULL, linear, count_bits, NULL, 0), GIVES_COUNTS),
-    lengths=operation(1, Routine(NULL, linear, count_limbs, NULL, 0), GIVES_COUNTS),
+    positive=Operation(inputs=1, variant=0, traits=PICKS).by_blocks(negate_block),
+    negative=Operation(inputs=1, variant=LESS | GREATER, traits=PICKS).by_blocks(negate_block),
+    absolute=Operation(inputs=1, variant=LESS, traits=PICKS).by_blocks(negate_block),
+    sign=Operation(inputs=1).by_elements(take_sign),
+    bitwise_count=Operation(inputs=1).by_elements(count_ones),
+    bit_lengths=Operation(inputs=1, traits=GIVES_COUNTS).by_elements(count_bits),
+    lengths=Operation(inputs=1, traits=GIVES_COUNTS).by_elements(count_limbs),
 
-    multiply=operation(2, Routine(product_bound, product_cost, NULL, multiply_block, 0), ASSOCIATIVE, 1),
-    power=operation(2, Routine(power_bound, power_cost, NULL, power_block, 0), BOUND_BY_VALUES),
-    floor_divide=operation(2, Routine(first_and_one, division_cost, NULL, divide_block, QUOTIENT)),
-    remainder=operation(2, Routine(remainder_bound, division_cost, NULL, divide_block, REMAINDER)),
-    divmod=operation(2, Routine(divmod_bound, division_cost, NULL, divide_block, QUOTIENT | REMAINDER), TWO_RESULTS),
-    divide=operation(2, Routine(NULL, linear, divide_to_double, NULL, 0), GIVES_FLOATS),
-    to_float=operation(1, Routine(NULL, linear, NULL, to_doubles, 0), GIVES_FLOATS),
+    multiply=Operation(inputs=2, traits=ASSOCIATIVE | BOUND_BY_WIDTHS, identity=1).by_blocks(
+        multiply_block, bound=product_bound, cost=product_cost
+    ),
+    power=Operation(inputs=2).by_blocks(power_block, bound=power_bound, cost=power_cost),
+    floor_divide=division(variant=QUOTIENT, bound=first_and_one),
+    remainder=division(variant=REMAINDER, bound=remainder_bound),
+    divmod=division(variant=QUOTIENT | REMAINDER, bound=divmod_bound),
+    divide=Operation(inputs=2, traits=GIVES_FLOATS).by_elements(divide_to_double),
+    to_float=Operation(inputs=1, traits=GIVES_FLOATS).by_blocks(to_doubles),
 
-    gcd=operation(2, Routine(gcd_bound, gcd_cost, common_divisor, NULL, 0), BOUND_BY_VALUES | ASSOCIATIVE, 0),
-    lcm=operation(2, Routine(product_bound, gcd_cost, common_multiple, NULL, 0), ASSOCIATIVE, 1),
-    isqrt=operation(1, Routine(root_bound, division_cost, integer_root, NULL, 0)),
-    invmod=operation(2, Routine(modulus_bound, gcd_cost, NULL, invert_block, 0)),
-    powmod=operation(3, Routine(modulus_bound, power_modulo_cost, NULL, power_modulo_block, 0), BOUND_BY_VALUES),
+    gcd=Operation(inputs=2, traits=ASSOCIATIVE, identity=0).by_elements(common_divisor, bound=gcd_bound, cost=gcd_cost),
+    lcm=Operation(inputs=2, traits=ASSOCIATIVE, identity=1).by_elements(
+        common_multiple, bound=product_bound, cost=gcd_cost
+    ),
+    isqrt=Operation(inputs=1).by_elements(integer_root, bound=root_bound, cost=division_cost),
+    invmod=Operation(inputs=2).by_blocks(invert_block, bound=modulus_bound, cost=gcd_cost),
+    powmod=Operation(inputs=3).by_blocks(power_modulo_block, bound=modulus_bound, cost=power_modulo_cost),
 )
 for name, each in OPERATIONS.items():
     each.name = name

@@ -76,7 +76,7 @@ cdef object accumulate(object accumulator, object x, object y, bint subtract, ob
     cdef size_t m = batch.read(a), n = batch.read(b)
     accumulation.width = batch.update(acc, "acc")
     carries = batch.write_flags(np.dtype(np.uint64))
-    batch.schedule(&job, product_nanoseconds(m, n))
+    batch.plan_threads(&job, product_nanoseconds(m, n))
     accumulation.multiplier = multiplier_for(method.bind(chain, &job), True, m, n, False, batch.rows, False)
     accumulation.group = min(batch.rows, <size_t>(4 * LANE_ROWS if m + n <= 512 else 1))
     accumulation.subtract, accumulation.half_limb = subtract, items_in(acc) * cnp.PyArray_ITEMSIZE(acc) % 8 != 0

@@ -43,7 +43,7 @@ cdef class Batch:
     cdef size_t update(self, cnp.ndarray limbs, str name) except? 0
     cdef cnp.ndarray write(self, cnp.dtype dtype, size_t items, size_t limbs, object out=*)
     cdef cnp.ndarray write_flags(self, cnp.dtype dtype)
-    cdef int schedule(self, Job *job, double row_nanoseconds) except -1
+    cdef int plan_threads(self, Job *job, double row_nanoseconds) except -1
     cdef int run(self, Job *job, Kernel kernel, void *argument, size_t scratch_limbs) except -1
 
     cdef Operand *add(self, cnp.ndarray array, bint has_limbs) except NULL

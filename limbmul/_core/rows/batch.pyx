@@ -202,7 +202,7 @@ cdef void simplify_axes(Loop *loop) noexcept:
 
 
 cdef class Batch:
-    """Add the inputs, then the outputs; `schedule` the work; then `run` a kernel over the rows."""
+    """Add the inputs, then the outputs; `plan_threads`; then `run` a kernel over the rows."""
 
     def __cinit__(self):
         self.arrays, self.shape, self.rows, self.least_block = [], (), 1, 1
@@ -270,7 +270,7 @@ cdef class Batch:
         self.arrays = [array.copy() if np.may_share_memory(array, out) else array for array in self.arrays]
         return 0
 
-    cdef int schedule(self, Job *job, double row_nanoseconds) except -1:
+    cdef int plan_threads(self, Job *job, double row_nanoseconds) except -1:
         self.row_nanoseconds = max(row_nanoseconds, 1.0)
         return schedule(job, self.rows * self.row_nanoseconds, self.rows, row_nanoseconds)
 

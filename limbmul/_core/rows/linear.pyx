@@ -93,7 +93,7 @@ cdef tuple combined(cnp.ndarray y, cnp.ndarray x, int shift, bint subtract, cnp.
     cdef LinearPass combination = LinearPass(job.kernels, m, n, shift, subtract, half_limb)
     result = batch.write(dtype_of(y), items, max(m, n))
     carries = batch.write_flags(np.dtype(np.uint64))
-    batch.schedule(&job, 5 + max(m, n))
+    batch.plan_threads(&job, 5 + max(m, n))
     batch.run(&job, combine_block, &combination, 0)
     return result, as_result(carries, dtype_of(y))
 

@@ -90,7 +90,7 @@ cdef cnp.ndarray multiply_arrays(Job *job, Method method, cnp.ndarray a, cnp.nda
     if m <= SMALL_LIMBS and m < width < m + n:
         width = m + n  # The unrolled kernels make halves and wholes. Staging drops the rest for less than others cost.
     out = batch.write(dtype_of(a), items, width, out)
-    batch.schedule(job, row_nanoseconds(width, m, n))
+    batch.plan_threads(job, row_nanoseconds(width, m, n))
     cdef Multiplier multiplier = multiplier_to_width(
         method.bind(chain, job), method.automatic, width, m, n, square, batch.rows, is_one_row(b)
     )

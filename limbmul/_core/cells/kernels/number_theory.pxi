@@ -13,6 +13,7 @@ from limbmul._core.cells.block cimport Block, Fault, report
 from limbmul._core.cells.encoding cimport (
     Value, is_big, length, read_value, seal, seal_trimmed, small_cell, small_magnitude
 )
+from limbmul._core.cells.groups cimport DONE, GROUP_ROWS, Group, end_of_run, gathered, in_groups, in_turn, widest_of
 from limbmul._core.cells.staging cimport rows_of
 from limbmul._core.runtime.job cimport interrupted
 
@@ -156,7 +157,7 @@ cdef inline size_t classify_modulus(Block *b, size_t i, const void *unused) noex
     elif n <= LONGEST_LANE_MODULUS and b.count > 1:
         return 4 * n + min(length(b.y[i]) // 2, <size_t>1) + 2 * (length(b.y[i]) > 2 * n)
     elif not b.w.job.cancelled:
-        power_modulo_group(b, Group(&IN_TURN[i], 1, NULL))
+        in_turn(b, i, i + 1, power_modulo_group, NULL)
     return DONE
 
 

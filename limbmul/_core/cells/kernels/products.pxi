@@ -14,6 +14,9 @@ from limbmul._core.cells.encoding cimport (
     Value, big_cell, bits_of, is_big, leading_bits, length, length_field, read_value, seal_trimmed, small_cell,
     small_magnitude,
 )
+from limbmul._core.cells.groups cimport (
+    CLASSES, DONE, GROUP_ROWS, Group, in_groups, length_class, longest_of_class, scatter, suits_bundles, widest_of
+)
 from limbmul._core.cells.staging cimport are_equal, rows_of
 from limbmul._core.runtime.job cimport cancelled_at, run_out_of_memory
 from limbmul._core.runtime.memory cimport has_room

@@ -9,6 +9,10 @@ from limbmul._core.arithmetic.division cimport Divisor, divide, divide_rows, pre
 from limbmul._core.arithmetic.workspace cimport give_back, mark, take
 from limbmul._core.cells.block cimport SHORT_LIMBS, Block, Fault, report
 from limbmul._core.cells.encoding cimport Value, is_big, length, read_value, seal, small_cell
+from limbmul._core.cells.groups cimport (
+    DONE, GROUP_LIMBS, GROUP_ROWS, Group, end_of_run, gathered, in_groups, in_turn, length_class, scatter,
+    suits_bundles, widest_of,
+)
 from limbmul._core.cells.staging cimport rows_of
 from limbmul._core.cells.store cimport stats_of
 from limbmul._core.runtime.job cimport cancelled_at

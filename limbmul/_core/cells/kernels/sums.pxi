@@ -8,7 +8,7 @@ from limbmul._core.arch.cells cimport (
 from limbmul._core.arch.kernels cimport LANE_ROWS, limb
 from limbmul._core.arch.limbs cimport copy_padded, negate
 from limbmul._core.arithmetic.workspace cimport give_back, take
-from limbmul._core.cells.block cimport Block
+from limbmul._core.cells.block cimport Block, ElementKernel
 from limbmul._core.cells.encoding cimport Value, length, length_field, read_value, seal, seal_trimmed
 from limbmul._core.runtime.job cimport cancelled_at
 
@@ -71,9 +71,7 @@ cdef void combine_bits(Block *b, size_t i) noexcept nogil:
     b.r[i] = seal(&b.free, n, combined(how, x, y) < 0)
 
 
-cdef void combine_in_lanes(
-    Block *b, Combination how, void (*element)(Block *b, size_t i) noexcept nogil
-) noexcept nogil:
+cdef void combine_in_lanes(Block *b, Combination how, ElementKernel element) noexcept nogil:
     """Where the lanes stop at a long value, a group of elements goes one by one."""
     cdef const CellKernels *k = cell_kernels(b.w.kernels)
     cdef size_t start = 0, i

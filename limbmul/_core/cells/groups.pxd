@@ -1,4 +1,4 @@
-# Bringing together the elements of a block that have like lengths, so that they can share the vector lanes.
+# Bringing together the elements of a block that have like lengths, so that they can fill the vector lanes.
 from libc.stdint cimport uint8_t, uint16_t
 from libc.string cimport memcpy, memset
 
@@ -25,9 +25,6 @@ cdef struct Group:
 ctypedef size_t (*Classify)(Block *b, size_t i, const void *common) noexcept nogil
 ctypedef void (*GroupKernel)(Block *b, Group group) noexcept nogil
 
-cdef uint16_t IN_TURN[BLOCK_CELLS]
-IN_TURN[:] = range(BLOCK_CELLS)
-
 
 cdef inline size_t length_class(size_t n) noexcept nogil:
     """Lengths in one class are within a quarter of each other. It is below 32 up to 256 limbs, and always below 256."""
@@ -48,12 +45,17 @@ cdef inline bint suits_bundles(LengthStats factors, size_t count) noexcept nogil
 
 
 cdef inline void in_turn(Block *b, size_t start, size_t stop, GroupKernel kernel, const void *common) noexcept nogil:
+    """Run the kernel on the elements as they stand, a group at a time."""
+    cdef uint16_t members[GROUP_ROWS]
+    cdef size_t i
     while start < stop:
-        kernel(b, Group(&IN_TURN[start], min(stop - start, <size_t>GROUP_ROWS), common))
+        for i in range(<size_t>GROUP_ROWS):
+            members[i] = start + i
+        kernel(b, Group(&members[0], min(stop - start, <size_t>GROUP_ROWS), common))
         start += GROUP_ROWS
 
 
-cdef void run_class(
+cdef inline void run_class(
     Block *b, const uint16_t *earlier, size_t last, size_t count, GroupKernel kernel, const void *common
 ) noexcept nogil:
     """Long rows go a few at a time, which bounds the memory that stages them."""
