@@ -13,7 +13,7 @@ py.install_sources(
   subdir: 'limbmul',
 )
 
-foreach package : ['_cli', '_plans', '_toom', '_values', 'lab', 'pandas']
+foreach package : ['_cli', '_compat', '_plans', '_toom', '_values', 'lab', 'pandas']
   install_subdir(
     package,
     install_dir: py.get_install_dir() / 'limbmul',
