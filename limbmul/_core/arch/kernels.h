@@ -12,7 +12,7 @@
 #include "ntt.h"
 
 #define INLINE static inline __attribute__((always_inline))
-#ifdef __SANITIZE_ADDRESS__ /* It would take gcc many minutes to instrument the unrolled tiles. */
+#if defined __SANITIZE_ADDRESS__ || defined EMULATE_IFMA /* With these, unrolled tiles take gcc many minutes. */
 #define UNROLL
 #elif defined __clang__ /* Given a count, clang would unroll by it before inlining has made the bounds constant. */
 #define UNROLL _Pragma("clang loop unroll(full)")

@@ -4,6 +4,7 @@ backends = ['portable'] + {'x86_64': ['avx2', 'ifma'], 'aarch64': ['neon']}.get(
 # Each folder sets `sources` and `flags`. Its record holds the CPU check, and so must do without the flags.
 libraries = []
 records = ['backends.c']
+record_flags = []
 listed = ''
 foreach folder : backends
   subdir(folder)
@@ -11,9 +12,8 @@ foreach folder : backends
   records += folder / 'backend.c'
   listed += f'X(@folder@)'
 endforeach
-libraries += static_library(
-  'records', records, c_args: exact_c_args + ['-DBACKENDS=' + listed], gnu_symbol_visibility: 'hidden'
-)
+record_flags += '-DBACKENDS=' + listed
+libraries += static_library('records', records, c_args: exact_c_args + record_flags, gnu_symbol_visibility: 'hidden')
 kernels = declare_dependency(link_whole: libraries)
 
 py.install_sources('__init__.py', subdir: 'limbmul/_core/arch')

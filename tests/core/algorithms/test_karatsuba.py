@@ -119,7 +119,7 @@ def test_odd_even_word_products(m, n, count):
 
 def test_only_auto_runs_karatsuba_on_digits(backend):
     a, b = random_limbs(2, 100)
-    assert ("karatsuba_digits" in lab.trace(a, b).calls) == (backend == "avx512ifma")
+    assert ("karatsuba_digits" in lab.trace(a, b).calls) == backend.endswith("ifma")
     assert lab.trace(a, b, method=lm.Ladder({"karatsuba": 60})).calls == {"karatsuba": 1, "schoolbook": 3}
 
 

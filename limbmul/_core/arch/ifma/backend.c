@@ -4,16 +4,22 @@
 extern const Backend avx2_backend;
 void install_ifma(Kernels *kernels);
 
+#ifndef EMULATE_IFMA
 static int runs_here(void)
 {
     return cpu_supports(ZMM_STATE, bit_ADX | bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL | bit_AVX512IFMA,
                         bit_AVX512VBMI | bit_AVX512VBMI2);
 }
+#endif
 
 const Backend ifma_backend = {
+#ifdef EMULATE_IFMA /* Under a name of its own, no timing or tuning file is taken for that of the real instructions. */
+    .name = "emulated_ifma",
+#else
     .name = "avx512ifma",
-    .base = &avx2_backend,
     .runs_here = runs_here,
+#endif
+    .base = &avx2_backend,
     .install = install_ifma,
 
     /* Measured on a Zen 4 core. The transform pays from 365 limbs there, and from 455 on Zen 5. */

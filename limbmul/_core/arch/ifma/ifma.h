@@ -6,7 +6,11 @@
 #ifndef LIMBMUL_IFMA_H
 #define LIMBMUL_IFMA_H
 
+#ifdef EMULATE_IFMA
+#include "emulation.h"
+#else
 #include <immintrin.h>
+#endif
 
 #include "../kernels.h"
 
@@ -29,8 +33,10 @@ INLINE __mmask8 equal(vec a, vec b) { return _mm512_cmpeq_epu64_mask(RAW(a), RAW
 /* A cast will not do: gcc 12 may spill a widened mask as one byte, and load it back as four. */
 INLINE unsigned as_number(__mmask8 lanes)
 {
-    unsigned number;
+    unsigned number = lanes;
+#ifndef EMULATE_IFMA
     __asm__("kmovb %1, %0" : "=r"(number) : "k"(lanes));
+#endif
     return number;
 }
 
