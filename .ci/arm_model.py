@@ -1,6 +1,6 @@
 """The cycles that calls would take on ARM cores, by llvm-mca. docs/arm.md has the method and its limits.
 
-    ASSERTIONS=false .ci/aarch64 FOLDER --version
+    RELEASE=true .ci/aarch64 FOLDER --version
     python .ci/arm_model.py FOLDER ["portable: mul(limbs(64), limbs(64, seed=1))" ...]
 
 A case is a back end and a call, which may use limbmul's names and the operands of GUEST. With "-" for the cases,

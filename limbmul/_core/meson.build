@@ -11,7 +11,7 @@ extension = {
     '-Xauto_pickle=False',
     '-I', meson.project_source_root(),
   ],
-  'c_args': exact_c_args + [
+  'c_args': get_option('module_c_args') + exact_c_args + [
     '-isystem', numpy_include,
     '-DNPY_NO_DEPRECATED_API=NPY_2_0_API_VERSION',
     '-DNPY_TARGET_VERSION=NPY_2_0_API_VERSION',

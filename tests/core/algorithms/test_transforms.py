@@ -38,11 +38,13 @@ def test_the_bound_is_within_the_primes_and_nearly_tight(bits):
     assert 0.999 * math.prod(PRIMES) < ntt.exact_digits(bits) * (2**bits - 1) ** 2 < math.prod(PRIMES)
 
 
+@pytest.mark.native_only
 def test_all_ones_at_the_limit_of_64_bit_digits(backend):
     for n in (ntt.exact_digits(64), ntt.exact_digits(64) + 1, 2**19 + 1):
         assert is_square_of_ones(lm.mul(ones(n), ones(n)))
 
 
+@pytest.mark.native_only
 def test_all_ones_at_the_limit_of_62_bit_digits(backend):
     assert is_square_of_ones(lm.sqr(ones(ntt.exact_digits(62) * 62 // 64)))
 
@@ -102,6 +104,7 @@ def test_past_the_cache_the_output_replaces_a_quarter_of_the_scratch(backend):
         assert probe.scratch_limbs(method, n, n, False) <= 3.6 * 2 * n, n
 
 
+@pytest.mark.native_only
 @pytest.mark.parametrize("shape", [(150_000, 120_000), (400_000, 1000), (900_000, 30_000)])
 def test_results_do_not_depend_on_the_workers(backend, shape):
     for a, b in (map(ones, shape), map(random_limbs, shape)):
@@ -115,6 +118,7 @@ def test_strips_that_are_streamed_reach_the_other_threads(backend):
     assert mpz_of(lm.mul(a, b, workers=2)) == mpz_of(a) * mpz_of(b)
 
 
+@pytest.mark.native_only
 @pytest.mark.parametrize("shape", [(20_001, 5), (3001, 33), (37, 2000), (2, 40_000)])
 def test_batches_do_not_depend_on_the_workers(shape):
     a, b = random_limbs(*shape), np.asfortranarray(random_limbs(*shape, seed=1))

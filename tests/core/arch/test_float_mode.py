@@ -71,6 +71,7 @@ def test_products_are_exact_and_keep_the_mode(name, mode):
     run(code, LIMBMUL_BACKEND=name)
 
 
+@pytest.mark.native_only
 @pytest.mark.parametrize("name", backends.AVAILABLE)
 def test_a_signal_handler_may_change_the_mode_during_a_product(name):
     code = f"""

@@ -61,6 +61,7 @@ def test_a_wrapped_product_in_strips(backend, bits):
         check_difference(transform(bits), full(rng, n - 1), n, gmpy2.mpz(a), n, b, n, workers=2)
 
 
+@pytest.mark.native_only
 def test_a_wrapped_product_at_the_limit_of_64_bit_digits():
     """Every coefficient is then the greatest there can be."""
     for n in (ntt.exact_digits(64), ntt.exact_digits(64) + 1):
@@ -87,6 +88,7 @@ def test_a_product_of_matrices_in_strips(backend):
     check_matrices(transform(), random_limbs(2, 2, 60_000), random_limbs(2, 2, 40_000, seed=1), workers=2)
 
 
+@pytest.mark.native_only
 @pytest.mark.parametrize("n", [ntt.exact_digits(64) // 2 - 1, 2**18])
 def test_a_sum_of_products_at_the_limit_of_64_bit_digits(n):
     """The second length would exceed the primes' product, though one product of it does not."""

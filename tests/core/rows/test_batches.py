@@ -118,6 +118,7 @@ def test_out_may_overlap_the_operands(shape):
     assert ints_of(lm.sqr(out[::-1][..., 1 : half + 1], out=out)) == expected
 
 
+@pytest.mark.native_only
 def test_strides_past_two_to_the_31_limbs(tmp_path):
     sparse = np.memmap(tmp_path / "sparse", np.uint64, "w+", shape=(2, 2**31 + 5))
     sparse[:, :3] = random_limbs(2, 3)
