@@ -11,6 +11,7 @@ from pandas.api.extensions import no_default
 from pandas.api.indexers import check_array_indexer
 from pandas.api.types import is_integer, is_list_like, pandas_dtype
 
+from .._compat import dask
 from .._core.cells import hashing
 from .._types import Flags, NdArray
 from .._values.array import BigIntArray
@@ -32,7 +33,7 @@ _ITERATION_ROWS = 4096
 
 def _introduce_to_dask() -> None:
     """If the user has it loaded. Every new column calls this, so Dask may be imported before or after limbmul."""
-    if "dask.dataframe.dask_expr" in sys.modules and _DASK_SUPPORT not in sys.modules:
+    if _DASK_SUPPORT not in sys.modules and dask.is_loaded():
         importlib.import_module(_DASK_SUPPORT)
 
 

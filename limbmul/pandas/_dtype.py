@@ -1,6 +1,5 @@
 """The dtype "bigint"."""
 
-import sys
 from typing import Any
 
 import pandas as pd
@@ -29,13 +28,6 @@ class BigIntDtype(ExtensionDtype):
 
     def __repr__(self) -> str:
         return self.name
-
-    def __str__(self) -> str:
-        """pyarrow stores this text in a file, and a reader that does not know it as a dtype refuses the whole file.
-
-        Nothing but the stack tells that case apart. A reader with limbmul goes by the column's Arrow type.
-        """
-        return "object" if sys._getframe(1).f_globals.get("__name__") == "pyarrow.pandas_compat" else self.name
 
     def _get_common_dtype(self, dtypes: list[Any]) -> "BigIntDtype | None":
         """Beside floats, only objects keep every digit."""

@@ -3,11 +3,14 @@
 Text holds any size, and a reader that does not know the type is left with the exact values.
 """
 
+import contextlib
 import json
 from typing import Any
 
 import pyarrow as pa
 
+from .._compat import patching
+from .._compat.pyarrow import patch_metadata
 from ._dtype import BigIntDtype
 
 NAME = "limbmul.bigint"
@@ -48,4 +51,6 @@ class BigIntType(pa.ExtensionType):  # type: ignore[misc]
         return pa.chunked_array([chunk.storage for chunk in getattr(column, "chunks", [column])], self.storage_type)
 
 
-pa.register_extension_type(BigIntType())
+with contextlib.suppress(pa.ArrowKeyError):  # The module is being reloaded.
+    pa.register_extension_type(BigIntType())
+patching.apply("pyarrow", {"files for readers without limbmul": lambda: patch_metadata(BigIntDtype())})
