@@ -1,10 +1,11 @@
-"""Decimal text. Lengths straddle the pieces of _core/arithmetic/crossovers.pxd, and their doubles."""
+"""Decimal digits. Lengths straddle the pieces of _core/arithmetic/crossovers.pxd, and their doubles."""
 
 import random
 
 import gmpy2
 import pytest
-from support import full
+from hypothesis import given
+from support import full, integers
 
 from limbmul import from_decimal, to_decimal
 
@@ -15,6 +16,26 @@ def check(x):
     text = gmpy2.mpz(x).digits()
     assert to_decimal(x) == text
     assert from_decimal(text) == x
+
+
+@given(integers(200) | integers(120_000))
+def test_round_trip(backend, x):
+    assert to_decimal(x) == str(x)
+    assert from_decimal(str(x)) == x
+
+
+def test_around_every_power_of_ten():
+    for digits in (*range(1700), 7999, 8000, 8001, 12_800, 25_600, 25_601):
+        for x in (10**digits - 1, -(10**digits), 10**digits + 1):
+            assert to_decimal(x) == str(x)
+            assert from_decimal(str(x)) == x
+
+
+def test_the_ends_of_every_leading_group_of_digits():
+    """A chunk is spelled from a fraction, whose error is largest for the largest chunks."""
+    values = [x * 10**k + end for x in range(1, 1000) for k in (1, 4, 7, 10, 13, 16) for end in (-1, 0)]
+    values += [10**19 - x for x in range(5000)] + [2**k + end for k in range(130) for end in (-1, 0)]
+    assert to_decimal(values).tolist() == list(map(str, values))
 
 
 def test_every_short_length(backend):
@@ -67,3 +88,10 @@ def test_leading_zeros(zeros):
 
 def test_large(backend):
     check(random.Random(2).getrandbits(64 * 50_000))
+
+
+def test_a_million_digits():
+    x = random.Random(1).getrandbits(3_400_000)
+    text = to_decimal(x)
+    assert text == gmpy2.mpz(x).digits()
+    assert from_decimal(f" +00{text[:9]}_{text[9:]}\n") == x

@@ -1,24 +1,30 @@
-"""Modular powers on each of their paths, which the length of the modulus and the count of rows choose."""
+"""Modular products and powers on each of their paths, which the modulus and the count of rows choose."""
 
 import random
 
 import gmpy2
+import numpy as np
 import pytest
 from hypothesis import given
-from support import full, interrupt_midway, naturals, run_heavy
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import mutually_broadcastable_shapes
+from support import assert_same, full, integers, interrupt_midway, naturals, object_arrays, run_heavy
 
-from limbmul import gcd, invmod, powmod
+import limbmul as lm
 
 B = 2**64
 # Each side of where the reduction changes: unrolled, strips, folding, dispatched products, and the end of the lanes.
 LENGTHS = [*range(1, 26), 29, 30, 31, 32, 33, 64, 79, 80, 81, 127, 128, 129, 238, 239, 240, 241]
+
+powers = np.frompyfunc(lambda *arguments: int(gmpy2.powmod(*arguments)), 3, 1)
+moduli = naturals(700).map(lambda m: m + 1)
 
 
 def check(a, e, m):
     """Any operand may be a list, and the others are then shared."""
     count = max(len(x) if isinstance(x, list) else 0 for x in (a, e, m))
     rows = zip(*(x if isinstance(x, list) else [x] * max(count, 1) for x in (a, e, m)), strict=True)
-    result = powmod(a, e, m)
+    result = lm.powmod(a, e, m)
     assert (list(result) if count else [result]) == [int(gmpy2.powmod(*row)) for row in rows]
 
 
@@ -28,7 +34,29 @@ def odd_moduli(rng, n):
 
 @given(naturals(700), naturals(300), naturals(700))
 def test_ints(backend, a, e, m):
-    assert powmod(a, e, m + 1) == pow(a, e, m + 1)
+    assert lm.powmod(a, e, m + 1) == pow(a, e, m + 1)
+
+
+@given(integers(900), integers(900), naturals(300), moduli)
+def test_signed_ints(backend, a, b, e, m):
+    assert lm.mulmod(a, b, m) == a * b % m
+    assert lm.powmod(a, e, m) == pow(a, e, m)
+
+
+def test_pow_takes_an_array_in_any_place():
+    a = lm.array([3, 2**70 + 1])
+    assert pow(a, 5, 101).tolist() == [pow(x, 5, 101) for x in a]
+    assert pow(5, a, 101).tolist() == [pow(5, x, 101) for x in a]
+    assert pow(5, 101, a).tolist() == [pow(5, 101, x) for x in a]
+
+
+@given(st.data(), mutually_broadcastable_shapes(num_shapes=3, max_dims=2, min_side=0, max_side=5), st.booleans())
+def test_broadcasting(backend, data, shapes, odd):
+    a, b = (data.draw(object_arrays(shape)) for shape in shapes.input_shapes[:2])
+    m = data.draw(object_arrays(shapes.input_shapes[2], moduli.map(lambda m: m | odd)))
+    assert_same(lm.mulmod(a, b, m), np.array(a * b, object) % m)
+    e = np.array(abs(b), object)
+    assert_same(lm.powmod(a, e, m), powers(a, e, m))
 
 
 @pytest.mark.parametrize("n", LENGTHS)
@@ -100,7 +128,7 @@ def test_results_that_are_multiples_of_the_modulus(backend, power):
 
 def test_the_modulus_one(backend):
     check([0, 5] * 5, [0, 0, 1, 1, B] * 2, 1)
-    assert (powmod(0, 0, 1), powmod(0, 0, 7), powmod(0, 0, 8)) == (0, 1, 1)
+    assert (lm.powmod(0, 0, 1), lm.powmod(0, 0, 7), lm.powmod(0, 0, 8)) == (0, 1, 1)
 
 
 @pytest.mark.parametrize(("n", "bits"), [(300, 100), (700, 30), (3000, 8)])
@@ -115,15 +143,64 @@ def test_a_long_series_modulo_a_power_of_two():
     check(full(rng, 130) | 3, full(rng, 131), B**130)
 
 
+@pytest.mark.parametrize("n", [*range(1, 19), 24, 31, 32, 33, 48, 63, 64, 65, 122, 123, 239, 240])
+def test_every_width_under_one_modulus(backend, n):
+    rng, top = random.Random(n), 2 ** (64 * n)
+    for m in (top - 1, full(rng, n) | 1, top // 2**64 + 1 | 1, full(rng, n) & -2):
+        a = np.array([0, 1, m - 1, m, top - 1, -1, *(full(rng, n) for _ in range(13))], object)
+        assert_same(lm.mulmod(a, a[::-1], m), a * a[::-1] % m)
+        assert_same(lm.mulmod(top - 1, abs(a), m), (top - 1) * abs(a) % m)
+        assert_same(lm.powmod(abs(a), 19, m), powers(abs(a), 19, m))
+
+
+@pytest.mark.parametrize("bits", [1, 4, 5, 25, 97, 321, 961, 2700])
+def test_every_window_with_an_exponent_for_each_row(backend, bits):
+    rng = random.Random(bits)
+    m, e = (
+        full(rng, 3) | 1,
+        np.array([0, 2**bits - 1, 2 ** (bits - 1), *(rng.getrandbits(bits) for _ in range(8))], object),
+    )
+    assert_same(lm.powmod(-7, e, m), powers(-7, e, m))
+
+
+def test_short_results_that_are_zero_or_one(backend):
+    assert lm.powmod([3, 6, 0] * 6, 200, 3**100).tolist() == [0] * 18
+    assert lm.mulmod([3**50] * 18, -(3**50), 3**100).tolist() == [0] * 18
+    assert lm.powmod([0, 5] * 9, 0, 1).tolist() == lm.mulmod([2, 5] * 9, 3, 1).tolist() == [0] * 18
+    assert lm.powmod(0, 0, 7) == 1
+
+
+def test_workers_change_nothing():
+    rng = random.Random(5)
+    a, m = np.array([full(rng, 8) for _ in range(301)], object), full(rng, 8) | 1
+    assert_same(lm.powmod(a, m - 2, m, workers=3), powers(a, m - 2, m))
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "error", "message"),
+    [
+        (lm.mulmod, (2, 3, 0), ValueError, "at least 1"),
+        (lm.mulmod, (2, 3, [5, 0]), ValueError, "at least 1"),
+        (lm.powmod, (2, 3, 0), ValueError, "at least 1"),
+        (lm.powmod, (2, [1, -1], 6), ValueError, "index 1 has no inverse"),
+        (lm.powmod, ([1, 2], [1, 2, 3], 5), ValueError, "broadcast"),
+        (lm.powmod, (2.0, 3, 5), TypeError, "float"),
+    ],
+)
+def test_refusals(function, arguments, error, message):
+    with pytest.raises(error, match=message):
+        function(*arguments)
+
+
 HUGE = random.Random(0).getrandbits(64 * 10**6) | 1
 SLOW_CALLS = {
-    "one limb": lambda: powmod([3] * 64, HUGE, B - 1),
-    "unrolled": lambda: powmod(3, HUGE, B**8 - 1),
-    "fixed windows": lambda: powmod(3, [HUGE % B**50_000 + i for i in range(8)], B**32 - 1),
-    "long modulus": lambda: powmod(3, HUGE, HUGE % B**20_000),
-    "power of two": lambda: powmod(3, HUGE, B**20_000),
-    "gcd": lambda: gcd(HUGE, 2 ** (64 * 10**6) - 1),
-    "inverse": lambda: invmod(HUGE, 2 ** (64 * 10**6)),
+    "one limb": lambda: lm.powmod([3] * 64, HUGE, B - 1),
+    "unrolled": lambda: lm.powmod(3, HUGE, B**8 - 1),
+    "fixed windows": lambda: lm.powmod(3, [HUGE % B**50_000 + i for i in range(8)], B**32 - 1),
+    "long modulus": lambda: lm.powmod(3, HUGE, HUGE % B**20_000),
+    "power of two": lambda: lm.powmod(3, HUGE, B**20_000),
+    "gcd": lambda: lm.gcd(HUGE, 2 ** (64 * 10**6) - 1),
+    "inverse": lambda: lm.invmod(HUGE, 2 ** (64 * 10**6)),
 }
 
 

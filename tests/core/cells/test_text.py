@@ -1,7 +1,7 @@
-import random
+"""Reading and writing text: arrays of it, its grammar and its errors."""
+
 import signal
 
-import gmpy2
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,26 +9,6 @@ from hypothesis import strategies as st
 from support import assert_same, integers, object_arrays, output_of
 
 import limbmul as lm
-
-
-@given(integers(200) | integers(120_000))
-def test_round_trip(backend, x):
-    assert lm.to_decimal(x) == str(x)
-    assert lm.from_decimal(str(x)) == x
-
-
-def test_around_every_power_of_ten():
-    for digits in (*range(1700), 7999, 8000, 8001, 12_800, 25_600, 25_601):
-        for x in (10**digits - 1, -(10**digits), 10**digits + 1):
-            assert lm.to_decimal(x) == str(x)
-            assert lm.from_decimal(str(x)) == x
-
-
-def test_the_ends_of_every_leading_group_of_digits():
-    """A chunk is spelled from a fraction, whose error is largest for the largest chunks."""
-    values = [x * 10**k + end for x in range(1, 1000) for k in (1, 4, 7, 10, 13, 16) for end in (-1, 0)]
-    values += [10**19 - x for x in range(5000)] + [2**k + end for k in range(130) for end in (-1, 0)]
-    assert lm.to_decimal(values).tolist() == list(map(str, values))
 
 
 @given(st.sampled_from([(0,), (3,), (4, 5)]).flatmap(lambda shape: object_arrays(shape, integers(9) | integers(9000))))
@@ -43,13 +23,6 @@ def test_short_values_beside_a_long_one():
     x = np.array([7, -(10**100_000), 0, 10**300, -3], object)
     assert lm.to_decimal(x).tolist() == list(map(str, x))
     assert_same(lm.from_decimal(list(map(str, x))), x)
-
-
-def test_a_million_digits():
-    x = random.Random(1).getrandbits(3_400_000)
-    text = lm.to_decimal(x)
-    assert text == gmpy2.mpz(x).digits()
-    assert lm.from_decimal(f" +00{text[:9]}_{text[9:]}\n") == x
 
 
 def test_the_digit_limit_is_neither_met_nor_changed():
