@@ -15,6 +15,7 @@ _MOVED = {
     "_core.arrays.cells.functions": "",
     "_core.arrays.cells.indexing": "_core.cells.indexing",
     "_core.arrays.cells.operators": "_core.cells.operators",
+    "_core.arrays.cells.store": "_core.cells.store",
     "_core.arrays.cells.text": "",
     "_core.arrays.conversion": "",
     "_core.arrays.entry": "",
@@ -34,6 +35,9 @@ _MOVED = {
     "_tuning": "_plans.tuning",
 }
 
+# A pickle of a method names the class that defines it, even a private one.
+_RENAMED = {"limbmul._core.arrays.cells.store.Array": "CellArray"}
+
 
 class _Forwarder:
     """Finds and loads a stand-in for an old module, when one is asked for."""
@@ -51,7 +55,7 @@ class _Forwarder:
         def forward(name: str) -> object:
             if name.startswith("__"):  # These describe the stand-in, which must not take the other's __path__.
                 raise AttributeError(name)
-            return getattr(present, name)
+            return getattr(present, _RENAMED.get(f"{spec.name}.{name}", name))
 
         vars(module)["__getattr__"] = forward
         return module

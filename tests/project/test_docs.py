@@ -1,6 +1,7 @@
 """Every example in the docs and the docstrings runs, and the docs' tables agree with the code."""
 
 import doctest
+import functools
 import inspect
 import json
 import os
@@ -29,6 +30,22 @@ MEMBERS = {
     f"{kind.__name__}.{name}": member for kind in CLASSES for name, member in inspect.getmembers(kind) if name[0] != "_"
 }
 ABSOLUTE_PATH = re.compile(r"""(?:^|[\s"'(=]|file://)((?:/[\w.-]+){2,}|[A-Z]:\\\S+)""")
+FILE_NAME = re.compile(
+    r"""(?<![\w./*$-])(
+        [\w./*-]+ \. (?:py[xi]?|px[di]|[chS]|build|options|toml|md|ipynb)  # a source file
+        | [\w.*-]+ / [\w./*-]+ \. (?:txt|json|npz|parquet|pickle)  # data, which is the user's if it has no folder
+        | (?<=`) \w[\w./*-]* / (?=`)  # a folder
+        | \.ci/\w+
+    )(?![\w/]|\.\w)""",
+    re.VERBOSE,
+)
+MADE_BY_COMMANDS = ("build/", "dist/", "wheelhouse/")
+
+
+@functools.cache
+def project_files():
+    folders = [ROOT / name for name in (".ci", "asv_bench", "docs", "limbmul", "tests")]
+    return [*ROOT.iterdir(), *(file for folder in folders for file in folder.rglob("*") if ".asv" not in file.parts)]
 
 
 def page(name):
@@ -112,16 +129,33 @@ def test_links_lead_somewhere(path):
     assert [target for target in targets if not (path.parent / target).exists()] == []
 
 
+def test_the_pattern_finds_every_kind_of_file_name():
+    text = "`a.pyx`, `_b/c_*.py`'s, `arch/*/d.S`, `e/`, run .ci/run or f/g.txt. Not `//`, 2/3, `x.shape`, my.txt, i.e."
+    assert FILE_NAME.findall(text) == ["a.pyx", "_b/c_*.py", "arch/*/d.S", "e/", ".ci/run", "f/g.txt"]
+
+
+@pytest.mark.parametrize("path", PAGES + NOTEBOOKS, ids=lambda path: path.name)
+def test_every_file_that_is_named_exists(path):
+    """A name may leave out the first folders of its path. Links and examples have tests of their own."""
+    if path in NOTEBOOKS:
+        cells = json.loads(path.read_bytes())["cells"]
+        text = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    else:
+        text = re.sub(r"(?ms)^```(pycon|console)\n.*?^```", "", path.read_text())
+    names = {name.removeprefix("../") for name in FILE_NAME.findall(re.sub(r"\]\(.*?\)", "", text))}
+    names = {name for name in names if not name.startswith(MADE_BY_COMMANDS)}
+    assert [name for name in sorted(names) if not any(file.match(name) for file in project_files())] == []
+
+
 def test_every_public_name_is_documented():
     text = "".join(path.read_text() for path in PAGES)
     names = [name.rpartition(".")[2] for name in EXPORTS | MEMBERS]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
 
 
-def test_every_method_leads_to_its_file():
+def test_every_method_is_described():
     text = page("algorithms.md")
     assert [name for name in (*lm.methods(), *lm.splits()) if f"`{name}`" not in text] == []
-    assert all((ROOT / "limbmul" / file).exists() for file in re.findall(r"`(_\w+/[\w.]+)`", text))
 
 
 @pytest.mark.parametrize("name", lm.ToomScheme.names())

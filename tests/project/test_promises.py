@@ -219,6 +219,13 @@ def test_stored_functions_and_results_of_the_lab_load():
         assert repr(result) == repr(pickle.loads(pickle.dumps(result))) == text
 
 
+def test_stored_references_load_as_todays_functions_classes_and_methods():
+    """Release 1.1 pickled each of its public ones, in a dict by name."""
+    stored = pickle.loads((FIXTURES / "names-v2.pickle").read_bytes())
+    assert {"limbmul:mul", "limbmul:Ladder", "limbmul:BigIntArray.sum", "limbmul:BigIntArray.__add__"} < set(stored)
+    assert [name for name, value in stored.items() if value != pkgutil.resolve_name(name)] == []
+
+
 def test_a_stored_crossover_and_contender_load():
     size, contender = pickle.loads((FIXTURES / "lab-v2.pickle").read_bytes())
     assert size.interval[0] <= size <= size.interval[1]
