@@ -1,41 +1,32 @@
 """BigIntArray. Its indexing and its operators are compiled, in its base classes."""
 
 import pickle
-import sys
 from collections.abc import Callable
-from typing import Any, SupportsIndex
+from typing import Any, SupportsIndex, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from .._compat import array_hooks
 from .._core.cells import packing, store
 from .._core.cells.operations import OPERATIONS
 from .._core.cells.operators import Operators
 from .._core.convert.ints import is_int
 from .._core.rows import conversion
 from .._types import Limbs, NdArray
+from .base import Arguments, Axes, Casting, Options, Order
 from .compute.methods import product_by_method
-from .convert import archive, casting, display
-from .convert.reading import operand, read
+from .convert import archive, casting, display, reading
 from .flat import Flat
-from .numpy_api import functions, operators, ufuncs
+from .numpy_api import functions, operators, reductions, ufuncs
+from .numpy_api.objects import deliver
+from .numpy_methods import NumpyMethods, Out
 
-_REDUCTIONS: dict[str, Callable[..., Any]] = {"add": np.sum, "multiply": np.prod, "minimum": np.min, "maximum": np.max}
-
-
-def _as_method(function: Any, summary: str, example: str, result: str) -> Callable[..., Any]:
-    """A numpy function as a method. The other arguments make its docstring."""
-
-    def method(self: "BigIntArray", *arguments: Any, **options: Any) -> Any:
-        return function(self, *arguments, **options)
-
-    name = function.__name__
-    method.__name__, method.__qualname__ = name, f"BigIntArray.{name}"
-    method.__doc__ = f"{summary}, like `numpy.{name}`.\n\nExamples\n--------\n>>> {example}\n{result}\n"
-    return method
+# The layers below know only the base class, but every array that the core makes is of the class that registers with it.
+read = cast("Callable[..., BigIntArray]", reading.read)
 
 
-class BigIntArray(Operators):
+class BigIntArray(Operators, NumpyMethods):
     """An N-dimensional array of signed integers of any size.
 
     It stands in for a numpy object array of ints. Python's operators and numpy's functions take it and never overflow,
@@ -68,7 +59,7 @@ class BigIntArray(Operators):
     #: The values are always on the device ``"cpu"``.
     device = "cpu"
 
-    def __init__(self, values: Any) -> None:
+    def __init__(self, values: object) -> None:
         super().__init__(values.copy() if isinstance(values, BigIntArray) else read(values, text=True))
 
     @staticmethod
@@ -99,7 +90,9 @@ class BigIntArray(Operators):
         return packing.from_rows(conversion.as_uint64(limbs), signs)
 
     @staticmethod
-    def from_bytes(data: Any, length: SupportsIndex, byteorder: str = "big", *, signed: bool = False) -> "BigIntArray":
+    def from_bytes(
+        data: object, length: SupportsIndex, byteorder: str = "big", *, signed: bool = False
+    ) -> "BigIntArray":
         """Read integers of a fixed number of bytes, each as `int.from_bytes` reads one.
 
         Parameters
@@ -123,7 +116,7 @@ class BigIntArray(Operators):
         >>> lm.BigIntArray.from_bytes(bytes.fromhex("0100ffff"), 2, signed=True)
         BigIntArray([256, -1])
         """
-        return casting.from_bytes(data, length, byteorder, bool(signed))
+        return read(reading.from_bytes(data, length, byteorder, bool(signed)))
 
     def to_bytes(self, length: SupportsIndex, byteorder: str = "big", *, signed: bool = False) -> bytes:
         """Write the elements in a fixed number of bytes, each as `int.to_bytes` writes one.
@@ -171,7 +164,7 @@ class BigIntArray(Operators):
         return limbs
 
     def astype(
-        self, dtype: DTypeLike, order: Any = "K", casting: Any = "unsafe", subok: bool = True, copy: bool = True
+        self, dtype: DTypeLike, order: Order = "K", casting: Casting = "unsafe", subok: bool = True, copy: bool = True
     ) -> NdArray:
         """Convert the values to a new ndarray. Floats are rounded correctly, and integers never wrap around.
 
@@ -208,50 +201,13 @@ class BigIntArray(Operators):
             raise ValueError("a BigIntArray cannot become an ndarray without a copy")
         return _cast(self, np.dtype(object if dtype is None else dtype))
 
-    def __arrow_array__(self, type: Any = None) -> Any:
+    def __arrow_array__(self, type: object = None) -> Any:
         from .convert.arrow import write_column
 
         return write_column(self, type)
 
     __array_function__ = functions.apply
-
-    @property
-    def __pandas_priority__(self) -> int:
-        """Higher than any of pandas's, which would compare a column of objects with this array as with a scalar.
-
-        But `series += a` fails if pandas defers, and nothing but the stack tells that case apart.
-        """
-        caller = sys._getframe(1).f_back
-        return 0 if caller is not None and caller.f_code.co_name == "_inplace_method" else 5000
-
-    all = _as_method(np.all, "Test whether no element is zero", "lm.array([3, 0]).all()", "np.False_")
-    any = _as_method(np.any, "Test whether some element is not zero", "lm.array([3, 0]).any()", "np.True_")
-    argmax = _as_method(
-        np.argmax, "Find the index of the greatest element", "lm.array([1, 3, 2]).argmax()", "np.int64(1)"
-    )
-    argmin = _as_method(np.argmin, "Find the index of the least element", "lm.array([3, 1, 2]).argmin()", "np.int64(1)")
-    nonzero = _as_method(
-        np.nonzero, "Find the elements that are not zero", "lm.array([3, 0, 2]).nonzero()", "(array([0, 2]),)"
-    )
-    argpartition = _as_method(
-        np.argpartition, "Find the indices that partition", "lm.array([3, 1, 2]).argpartition(1)", "array([1, 2, 0])"
-    )
-    argsort = _as_method(np.argsort, "Find the indices that sort", "lm.array([3, 1, 2]).argsort()", "array([1, 2, 0])")
-    searchsorted = _as_method(
-        np.searchsorted, "Find where values belong in order", "lm.array([1, 5]).searchsorted([3])", "array([1])"
-    )
-    choose = _as_method(
-        np.choose, "Pick from choices by index", "lm.array([1, 0]).choose([7, 8])", "BigIntArray([8, 7])"
-    )
-    cumprod = _as_method(np.cumprod, "Return the running products", "lm.array([2, 3]).cumprod()", "BigIntArray([2, 6])")
-    cumsum = _as_method(np.cumsum, "Return the running sums", "lm.array([2, 3]).cumsum()", "BigIntArray([2, 5])")
-    trace = _as_method(np.trace, "Return the sum of the diagonal", "lm.array([[1, 2], [3, 4]]).trace()", "5")
-    mean = _as_method(np.mean, "Return the mean as a float", "lm.array([1, 2]).mean()", "np.float64(1.5)")
-    repeat = _as_method(np.repeat, "Repeat each element", "lm.array([1, 2]).repeat(2)", "BigIntArray([1, 1, 2, 2])")
-    round = _as_method(np.round, "Round to a power of ten", "lm.array([14, 16]).round(-1)", "BigIntArray([10, 20])")
-    std = _as_method(np.std, "Return the standard deviation", "lm.array([1, 5]).std()", "np.float64(2.0)")
-    take = _as_method(np.take, "Select elements by index", "lm.array([7, 8, 9]).take([2, 0])", "BigIntArray([9, 7])")
-    var = _as_method(np.var, "Return the variance", "lm.array([1, 5]).var()", "np.float64(4.0)")
+    __pandas_priority__ = property(array_hooks.pandas_priority)
 
     @property
     def mT(self) -> "BigIntArray":
@@ -278,7 +234,7 @@ class BigIntArray(Operators):
         return self
 
     @property
-    def imag(self) -> Any:
+    def imag(self) -> "BigIntArray":
         """The imaginary part, which is an array of zeros.
 
         Examples
@@ -286,10 +242,10 @@ class BigIntArray(Operators):
         >>> lm.array([1, 2]).imag
         BigIntArray([0, 0])
         """
-        return np.imag(self)
+        return read(np.imag(self))
 
     @property
-    def flat(self) -> Flat:
+    def flat(self) -> "Flat[BigIntArray]":
         """The elements in C order, to iterate over, index or assign to, like `numpy.ndarray.flat`.
 
         Examples
@@ -300,7 +256,7 @@ class BigIntArray(Operators):
         return Flat(self)
 
     @flat.setter
-    def flat(self, values: Any) -> None:
+    def flat(self, values: object) -> None:
         Flat(self)[:] = values
 
     def conjugate(self) -> "BigIntArray":
@@ -314,36 +270,6 @@ class BigIntArray(Operators):
         return self.copy()
 
     conj = conjugate
-
-    def clip(self, min: Any = None, max: Any = None, out: Any = None, **options: Any) -> Any:
-        """Limit the values to a range, like `numpy.ndarray.clip`.
-
-        Examples
-        --------
-        >>> lm.array([-5, 5, 10**20]).clip(0, 10)
-        BigIntArray([0, 5, 10])
-        """
-        return np.clip(self, min, max, out, **options)
-
-    def dot(self, other: Any, out: Any = None) -> Any:
-        """Return the dot product with another array, like `numpy.dot`.
-
-        Examples
-        --------
-        >>> lm.array([10**20, 1]).dot([2, 3])
-        200000000000000000003
-        """
-        return np.dot(self, other, out)
-
-    def compress(self, condition: Any, axis: int | None = None, out: Any = None) -> Any:
-        """Select the slices along an axis for which a condition holds, like `numpy.ndarray.compress`.
-
-        Examples
-        --------
-        >>> lm.array([1, 2, 3]).compress([True, False, True])
-        BigIntArray([1, 3])
-        """
-        return np.compress(condition, self, axis, out)
 
     def view(self, dtype: DTypeLike = object) -> "BigIntArray":
         """Return a new array that shares these elements. The dtype can only be ``object``.
@@ -383,7 +309,7 @@ class BigIntArray(Operators):
         if write is not None:
             self.flags.writeable = write
 
-    def fill(self, value: Any) -> None:
+    def fill(self, value: object) -> None:
         """Set every element to one value.
 
         Examples
@@ -394,42 +320,6 @@ class BigIntArray(Operators):
         BigIntArray([7, 7])
         """
         self[...] = read(value).reshape(())
-
-    def put(self, indices: Any, values: Any, mode: Any = "raise") -> None:
-        """Set the elements at the given flat indices, like `numpy.ndarray.put`.
-
-        Examples
-        --------
-        >>> a = lm.array([1, 2, 3])
-        >>> a.put([0, 2], [7, 8])
-        >>> a
-        BigIntArray([7, 2, 8])
-        """
-        np.put(self, indices, values, mode)  # type: ignore[arg-type]
-
-    def sort(self, axis: int = -1, kind: Any = None, order: Any = None, *, stable: bool | None = None) -> None:
-        """Sort the array in place, like `numpy.ndarray.sort`.
-
-        Examples
-        --------
-        >>> a = lm.array([10**20, -1, 2])
-        >>> a.sort()
-        >>> a
-        BigIntArray([-1, 2, 100000000000000000000])
-        """
-        self[...] = np.sort(self, axis, kind, order, stable=stable)
-
-    def partition(self, kth: Any, axis: int = -1, kind: Any = "introselect", order: Any = None) -> None:
-        """Partition the array in place, like `numpy.ndarray.partition`. It does so by sorting.
-
-        Examples
-        --------
-        >>> a = lm.array([3, 1, 2])
-        >>> a.partition(1)
-        >>> a[1]
-        2
-        """
-        self[...] = np.partition(self, kth, axis, kind, order)
 
     def dumps(self) -> bytes:
         """Return the pickle of the array.
@@ -484,20 +374,31 @@ class BigIntArray(Operators):
     def __deepcopy__(self, memo: object) -> "BigIntArray":
         return self.copy("K")
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return restore, archive.fields_of(self)
 
     # What the compiled base classes leave to this one.
 
     _operate = operators.apply
 
-    def _ufunc(self, ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
-        return ufuncs.apply(ufunc, method, inputs, options)
+    def _ufunc(self, ufunc: np.ufunc, method: str, inputs: Arguments, options: Options) -> object:
+        return ufuncs.apply(self, ufunc, method, inputs, options)
 
-    def _reduce(self, name: str, *arguments: Any, **options: Any) -> Any:
-        return _REDUCTIONS[name](self, *arguments, **options)
+    def _reduce(
+        self,
+        name: str,
+        axis: Axes,
+        dtype: DTypeLike | None,
+        out: Out,
+        keepdims: bool,
+        initial: object,
+        where: ArrayLike,
+    ) -> object:
+        start = ufuncs.NO_VALUE if initial is None else initial
+        result = reductions.reduce(getattr(np, name), self, axis, dtype, keepdims, start, where)
+        return result if out is None else deliver(result, out)
 
-    def _product(self, a: Any, b: Any, out: Any, method: Any, split: Any, workers: int | None) -> Any:
+    def _product(self, a: object, b: object, out: object, method: object, split: object, workers: int | None) -> object:
         if not all(isinstance(x, BigIntArray) or is_int(x) for x in (a, b)):
             raise TypeError(
                 "beside a BigIntArray, mul takes another or an int, since an ndarray could mean limbs or values; "
@@ -506,15 +407,15 @@ class BigIntArray(Operators):
         if out is not None:
             raise TypeError("out takes a product of limbs; assign a BigIntArray product with c[...] = a * b")
         if isinstance(method, str) and isinstance(split, str) and method == split == "auto":
-            return OPERATIONS["multiply"](operand(a), operand(b), workers=workers)
+            return OPERATIONS["multiply"](reading.operand(a), reading.operand(b), workers=workers)
         return product_by_method(read(a), read(b), method, split, workers)
 
 
 _cast = casting.astype
 store.register(BigIntArray, read)
-ufuncs.introduce_to_dask()
+array_hooks.introduce_to_dask(BigIntArray)
 
 
 def restore(version: int, limbs: Limbs, elements: NdArray) -> BigIntArray:
     """Pickles name this function, so it keeps its name and its place."""
-    return archive.values_of(version, limbs, elements)
+    return read(archive.values_of(version, limbs, elements))

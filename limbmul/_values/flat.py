@@ -2,27 +2,28 @@
 
 import operator
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .._core.cells.rearranging import Pins
 from .._types import NdArray
+from .base import Values
 from .convert.reading import read
 from .numpy_api.objects import as_indices
 
-if TYPE_CHECKING:
-    from .array import BigIntArray
+_Base = TypeVar("_Base", bound=Values)
 
 
-def _comparing(compare: Callable[[Any, Any], Any]) -> Callable[["Flat", Any], Any]:
+def _comparing(compare: Callable[[Values, Any], object]) -> Callable[["Flat[Any]", object], Any]:
     return lambda flat, other: compare(flat.copy(), other)
 
 
-class Flat:
+class Flat(Generic[_Base]):
     """The elements in C order, to iterate over, index and assign to, as `numpy.flatiter`."""
 
-    def __init__(self, base: "BigIntArray") -> None:
+    def __init__(self, base: _Base) -> None:
         self.base, self.index = base, 0
 
     __lt__, __le__, __gt__, __ge__ = map(_comparing, (operator.lt, operator.le, operator.gt, operator.ge))
@@ -40,27 +41,27 @@ class Flat:
     def __len__(self) -> int:
         return self.base.size
 
-    def __iter__(self) -> "Flat":
+    def __iter__(self) -> Self:
         return self
 
-    def __next__(self) -> Any:
+    def __next__(self) -> int:
         if self.index >= self.base.size:
             raise StopIteration
         self.index += 1
         return self.base.item(self.index - 1)
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: object) -> Any:
         with Pins() as pins:
             return pins.values_of(pins.cells_of(self.base).flat[as_indices(key)])
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+    def __setitem__(self, key: object, value: object) -> None:
         values, key = read(value), as_indices(key)
         with Pins() as pins:
             flat = pins.cells_of(self.base).flat
             flat[key] = pins.cells_for(self.base, values, flat[key])
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NdArray:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NdArray:
         return np.asarray(self.copy(), dtype)
 
-    def copy(self) -> "BigIntArray":
+    def copy(self) -> _Base:
         return self.base.flatten()

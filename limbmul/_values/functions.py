@@ -5,10 +5,9 @@ from typing import Any, SupportsIndex
 
 from .._core.cells.functions import divmod, gcd, invmod, isqrt, mulmod, powmod
 from .._core.cells.text import from_decimal, to_decimal
-from .array import BigIntArray
+from .array import BigIntArray, read
 from .compute import contraction, product_tree
 from .convert import archive
-from .convert.reading import read
 
 __all__ = [
     "BigIntArray",
@@ -105,7 +104,7 @@ def load(file: archive.File) -> BigIntArray:
     >>> lm.load("values.npz")
     BigIntArray([100000000000000000000, -1])
     """
-    return archive.load(file)
+    return read(archive.load(file))
 
 
 def prod(values: Any, *, modulus: SupportsIndex | None = None) -> int:

@@ -18,6 +18,7 @@ SECTIONS = (ROOT / "docs" / "architecture.md").read_text().split("\n## ")
 ROWS = [re.findall(r"`(\w+)`", row.split("|")[2]) for row in SECTIONS[1].splitlines() if row.startswith("|")]
 DEPTH = {module: depth for depth, modules in enumerate(ROWS) for module in modules}
 FOLDERS = re.findall(r"^\| `(\w+)/`", SECTIONS[2], re.MULTILINE)  # of the core, from the top down
+PARTS_OF_VALUES = ["base", "convert", "compute", "numpy_api", "flat", "numpy_methods", "array", "functions"]
 SOURCES = [
     path
     for path in sorted(PACKAGE.rglob("*.p[yx]*"))
@@ -70,16 +71,25 @@ def test_no_folder_of_the_core_uses_one_above(folder):
     assert used <= set(FOLDERS[FOLDERS.index(folder) :])
 
 
+def test_each_part_of_the_values_uses_only_those_before_it():
+    """Imports inside functions count, and so do those for a type checker."""
+    own = [path for path in SOURCES if module_of(path).startswith("limbmul._values.")]
+    assert {module_of(path).split(".")[2] for path in own} == set(PARTS_OF_VALUES)
+    for path in own:
+        used = {name.split(".")[2] for name in imported_by(path) if name.startswith("limbmul._values.")}
+        assert used <= set(PARTS_OF_VALUES[: PARTS_OF_VALUES.index(module_of(path).split(".")[2]) + 1]), path
+
+
 def test_every_folder_of_the_core_has_a_place():
     assert {path.parent.name for path in CORE.glob("*/meson.build")} == set(FOLDERS)
 
 
-@pytest.mark.parametrize("package", ["_core", "_plans", "lab"])
+@pytest.mark.parametrize("package", ["_core", "_plans", "_values", "lab"])
 def test_imports_form_no_circle(package):
-    own = [path for path in SOURCES if path.is_relative_to(PACKAGE / package) and path.stem != "__init__"]
+    own = [path for path in SOURCES if path.is_relative_to(PACKAGE / package)]
     graph = {module_of(path): set() for path in own}
     for path in own:
-        names = {module for name in imported_by(path) for module in (name, name.rpartition(".")[0])}
+        names = {name if name in graph else name.rpartition(".")[0] for name in imported_by(path)}
         graph[module_of(path)] |= (names & graph.keys()) - {module_of(path)}
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)
 

@@ -78,19 +78,24 @@ cdef object multiply_matrices(Operators array, object other, Side side):
     return array._operate("matmul", other, side == RIGHT, side == IN_PLACE)
 
 
-cdef object reduce(Operators array, Operation operation, tuple arguments, dict options):
-    cdef Py_ssize_t given = len(arguments) + len(options)
+cpdef object reduce_plainly(Operation operation, CellArray array, object axis):
+    """The fold of all the values, or along an axis that is an int within range. For any other axis, None."""
     cdef cnp.ndarray cells = array.cells
-    axis = arguments[0] if arguments else options.get("axis", ...)
-    if not given or (given == 1 and axis is None):
-        return fold_all(operation, array)
-    if given > 1 or type(axis) is not int or not -cells.ndim <= axis < cells.ndim:
-        return array._reduce(operation.name, *arguments, **options)
-    if cells.ndim == 1:
+    if axis is not None and (type(axis) is not int or not -cells.ndim <= axis < cells.ndim):
+        return None
+    if axis is None or cells.ndim == 1:
         return fold_all(operation, array)
     for place in range(axis % cells.ndim, cells.ndim - 1):
         cells = cnp.PyArray_SwapAxes(cells, place, place + 1)
     return fold_rows(operation, view_of(cells, array.store))
+
+
+cdef object reduce(Operators array, Operation operation, axis, dtype, out, keepdims, initial, where):
+    if dtype is None and out is None and keepdims is False and initial is None and where is True:
+        result = reduce_plainly(operation, array, axis)
+        if result is not None:
+            return result
+    return array._reduce(operation.name, axis, dtype, out, keepdims, initial, where)
 
 
 cdef object call_plainly(Operation operation, tuple inputs, dict options):
@@ -132,7 +137,7 @@ cdef class Operators(Container):
     def _operate(self, name, other, reflected, in_place):
         raise NotImplementedError
 
-    def _reduce(self, name, *arguments, **options):
+    def _reduce(self, name, axis, dtype, out, keepdims, initial, where):
         raise NotImplementedError
 
     def _ufunc(self, ufunc, method, inputs, options):
@@ -146,7 +151,7 @@ cdef class Operators(Container):
             result = fold_plainly(operation, method, inputs, options)
         return self._ufunc(ufunc, method, inputs, options) if result is None else result
 
-    def sum(self, *arguments, **options):
+    def sum(self, axis=None, dtype=None, out=None, keepdims=False, initial=None, where=True):
         """Return the exact sum of all elements, or the sums along an axis, like `numpy.ndarray.sum`.
 
         Examples
@@ -154,9 +159,9 @@ cdef class Operators(Container):
         >>> lm.array([10**20, 1]).sum()
         100000000000000000001
         """
-        return reduce(self, ADD, arguments, options)
+        return reduce(self, ADD, axis, dtype, out, keepdims, initial, where)
 
-    def prod(self, *arguments, **options):
+    def prod(self, axis=None, dtype=None, out=None, keepdims=False, initial=None, where=True):
         """Return the exact product of all elements, or the products along an axis, like `numpy.ndarray.prod`.
 
         Examples
@@ -164,9 +169,9 @@ cdef class Operators(Container):
         >>> lm.array([10**20, 3]).prod()
         300000000000000000000
         """
-        return reduce(self, MULTIPLY, arguments, options)
+        return reduce(self, MULTIPLY, axis, dtype, out, keepdims, initial, where)
 
-    def min(self, *arguments, **options):
+    def min(self, axis=None, out=None, keepdims=False, initial=None, where=True):
         """Return the least element, or the least along an axis, like `numpy.ndarray.min`.
 
         Examples
@@ -174,9 +179,9 @@ cdef class Operators(Container):
         >>> lm.array([[1, 4], [3, 2]]).min(axis=0)
         BigIntArray([1, 2])
         """
-        return reduce(self, MINIMUM, arguments, options)
+        return reduce(self, MINIMUM, axis, None, out, keepdims, initial, where)
 
-    def max(self, *arguments, **options):
+    def max(self, axis=None, out=None, keepdims=False, initial=None, where=True):
         """Return the greatest element, or the greatest along an axis, like `numpy.ndarray.max`.
 
         Examples
@@ -184,7 +189,7 @@ cdef class Operators(Container):
         >>> lm.array([[1, 4], [3, 2]]).max(axis=0)
         BigIntArray([3, 4])
         """
-        return reduce(self, MAXIMUM, arguments, options)
+        return reduce(self, MAXIMUM, axis, None, out, keepdims, initial, where)
 
     def __neg__(self):
         return NEGATIVE.apply(self, self, self, None)

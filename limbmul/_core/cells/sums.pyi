@@ -1,4 +1,5 @@
 from ..._types import NdArray
 from ..._values.array import BigIntArray
+from .store import CellArray
 
-def sum_groups(values: BigIntArray, groups: NdArray, count: int) -> BigIntArray: ...
+def sum_groups(values: CellArray, groups: NdArray, count: int) -> BigIntArray: ...

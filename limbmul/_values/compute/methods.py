@@ -7,13 +7,14 @@ import numpy as np
 from ..._core.cells import packing
 from ..._core.cells.operations import OPERATIONS
 from ..._core.rows.entry import mul
-from .shapes import broadcast_shapes
+from ..base import Values
+from .shapes import broadcast_shapes, broadcast_to
 
 
-def product_by_method(a: Any, b: Any, method: Any, split: Any, workers: int | None) -> Any:
+def product_by_method(a: Values, b: Values, method: Any, split: Any, workers: int | None) -> Any:
     """A batch pads its rows to the widest, so each takes only factors whose lengths agree within a factor of two."""
     mul(0, 0, method=method, split=split)  # It checks the options, even if there is nothing to multiply.
-    x, y = (np.broadcast_to(values, broadcast_shapes(a.shape, b.shape)).copy() for values in (a, b))
+    x, y = (broadcast_to(values, broadcast_shapes(a.shape, b.shape)).copy() for values in (a, b))
     x_classes, y_classes = (np.frexp(OPERATIONS["lengths"](values))[1] for values in (x, y))
     classes, result = np.asarray(64 * x_classes + y_classes), np.zeros_like(x)
     for chosen in (classes == value for value in np.unique(classes)):

@@ -2,19 +2,19 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from ..._core.cells.operations import OPERATIONS
 from ..._core.convert.nesting import length_of
 from ..._core.runtime.memory import require
+from ..base import Values
 from ..convert.reading import read
 
 _BATCH = 1 << 16
 
 
-def _batches(values: Any) -> Iterator[Any]:
+def _batches(values: object) -> Iterator[Values]:
     if isinstance(values, range):
         return (read(values[start : start + _BATCH]) for start in range(0, int(length_of(values)), _BATCH))
     if not isinstance(values, Iterator):
@@ -23,7 +23,7 @@ def _batches(values: Any) -> Iterator[Any]:
     return (read(batch, first_index=i * _BATCH) for i, batch in enumerate(lists))
 
 
-def product(values: Any) -> int:
+def product(values: object) -> int:
     """The products of the batches wait on a stack, and the top two meet once they are of like length."""
     if isinstance(values, range):
         if 0 in values:
@@ -41,7 +41,7 @@ def product(values: Any) -> int:
     return stack[0] if stack else 1
 
 
-def product_modulo(values: Any, modulus: int) -> int:
+def product_modulo(values: object, modulus: int) -> int:
     if not modulus:
         raise ValueError("a modulus must be at least 1 in magnitude, but is 0")
     result = OPERATIONS["remainder"](1, modulus)

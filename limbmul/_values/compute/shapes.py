@@ -1,11 +1,16 @@
 """Shapes and layouts of results."""
 
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
-_Values = TypeVar("_Values", bound=Any)
+import numpy as np
+
+from ..._types import NdArray
+from ..base import Shape, Values
+
+_Array = TypeVar("_Array", Values, NdArray)
 
 
-def broadcast_shapes(*shapes: tuple[int, ...]) -> tuple[int, ...]:
+def broadcast_shapes(*shapes: Shape) -> Shape:
     """numpy's own function stops at 32 axes."""
     axes = max(map(len, shapes))
     extents = [set(column) - {1} for column in zip(*((1,) * (axes - len(s)) + s for s in shapes), strict=True)]
@@ -14,8 +19,11 @@ def broadcast_shapes(*shapes: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(min(distinct, default=1) for distinct in extents)
 
 
-def swapped_back(results: _Values, axis: int) -> _Values:
+def broadcast_to(values: Values, shape: Shape) -> Values:
+    return values if values.shape == shape else cast("Values", np.broadcast_to(values, shape))
+
+
+def swapped_back(results: _Array, axis: int) -> _Array:
     """Put the last axis back at `axis`. The result is in C order, so that `reshape` gives views, as in numpy."""
     swapped = results.swapaxes(axis, -1)
-    ordered: _Values = swapped if swapped.flags.c_contiguous else swapped.copy()
-    return ordered
+    return swapped if swapped.flags.c_contiguous else swapped.copy()

@@ -9,28 +9,26 @@ import io
 import math
 import os
 import zipfile
-from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 
 from ..._core.cells import packing
 from ..._files import write_atomically
 from ..._types import Limbs, NdArray
-
-if TYPE_CHECKING:
-    from ..array import BigIntArray
+from ..base import Values
 
 File: TypeAlias = str | os.PathLike[str] | BinaryIO
 
 _VERSION = 2
 
 
-def fields_of(values: "BigIntArray") -> tuple[int, Limbs, NdArray]:
+def fields_of(values: Values) -> tuple[int, Limbs, NdArray]:
     limbs, lengths = packing.to_stored(values)
     return _VERSION, limbs, lengths.astype(np.min_scalar_type(-1 - int(np.abs(lengths).max(initial=0))))
 
 
-def values_of(version: Any, limbs: Any, elements: Any) -> "BigIntArray":
+def values_of(version: int | NdArray, limbs: object, elements: object) -> Values:
     if np.shape(version) or np.asarray(version).dtype.kind not in "iu":
         raise ValueError("it is damaged: its format version is not an integer")
     if version not in (1, _VERSION):
@@ -57,7 +55,7 @@ def _is_path(file: object) -> bool:
 class _Forward(io.RawIOBase):
     """Hides that a stream can seek, so that zipfile does not go back, which a file opened to append would ignore."""
 
-    def __init__(self, stream: Any) -> None:
+    def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream
 
     def write(self, data: Any) -> int:
@@ -68,7 +66,7 @@ class _Forward(io.RawIOBase):
         return size
 
 
-def _checked_file(file: Any, method: str, advice: str) -> None:
+def _checked_file(file: object, method: str, advice: str) -> None:
     if not (_is_path(file) or hasattr(file, method)):
         raise TypeError(f"{advice}, not {type(file).__name__}")
     if isinstance(file, io.TextIOBase):
@@ -77,7 +75,7 @@ def _checked_file(file: Any, method: str, advice: str) -> None:
         raise io.UnsupportedOperation(f'cannot {method} this file; open it with "{method[0]}b"')
 
 
-def save(file: Any, values: "BigIntArray") -> None:
+def save(file: Any, values: Values) -> None:
     _checked_file(file, "write", "save takes a path or a binary file first, and then the array")
     fields = zip(("limbmul_version", "limbs", "lengths"), fields_of(values), strict=True)
     with (
@@ -91,7 +89,7 @@ def save(file: Any, values: "BigIntArray") -> None:
         file.flush()
 
 
-def load(file: Any) -> "BigIntArray":
+def load(file: Any) -> Values:
     _checked_file(file, "read", "load takes a path or a binary file")
     name = os.fsdecode(file) if _is_path(file) else getattr(file, "name", "the file")
     with open(file, "rb") if _is_path(file) else contextlib.nullcontext(file) as stream:
@@ -102,14 +100,15 @@ def load(file: Any) -> "BigIntArray":
             raise ValueError(f"cannot load {name}: {error}") from error.__cause__
 
 
-def _read_field(contents: Any, key: str) -> Any:
+def _read_field(contents: Any, key: str) -> NdArray | None:
     try:
-        return contents.get(key)
+        field: NdArray | None = contents.get(key)
     except MemoryError as error:  # numpy allocates what a header claims, and says how much that was.
         claimed = math.prod(getattr(error, "shape", [0]))
         if claimed > max(member.file_size for member in contents.zip.infolist()):
             raise EOFError(f"{key} has fewer than the {claimed} items that its header claims") from None
         raise
+    return field
 
 
 def _read_fields(stream: BinaryIO) -> list[Any]:

@@ -1,7 +1,7 @@
 """Values as numpy types and as bytes, rounded correctly or refused, and never wrapped."""
 
 import operator
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -10,15 +10,12 @@ from ..._core.cells.operations import OPERATIONS
 from ..._core.cells.text import to_texts
 from ..._core.convert.nesting import position
 from ..._types import Flags, NdArray
-from .reading import arrow_column, read
-
-if TYPE_CHECKING:
-    from ..array import BigIntArray
+from ..base import Values, as_values
 
 bit_lengths = OPERATIONS["bit_lengths"]
 
 
-def astype(values: "BigIntArray", dtype: np.dtype[Any]) -> NdArray:
+def astype(values: Values, dtype: np.dtype[np.generic]) -> NdArray:
     match dtype.kind:
         case "O":
             return packing.to_objects(values)
@@ -27,7 +24,7 @@ def astype(values: "BigIntArray", dtype: np.dtype[Any]) -> NdArray:
         case "i" | "u":
             return _to_integers(values, dtype)
         case "f" | "c":
-            return _to_floats(values, np.finfo(dtype.newbyteorder("="))).astype(dtype, copy=False)
+            return _to_floats(values, np.finfo(dtype.char)).astype(dtype, copy=False)
         case "U" | "S" | "T":
             texts = np.array(to_texts(values), dtype.kind)
             if dtype.kind == "T" or not 0 < dtype.itemsize < texts.itemsize:  # It would cut digits off.
@@ -41,44 +38,45 @@ def refuse(wrong: Flags, problem: str, error: type[Exception] = OverflowError) -
         raise error(f"the value{position(wrong.argmax(), wrong.shape)} {problem}")
 
 
-def _require_range(values: "BigIntArray | NdArray", least: int, greatest: int, what: str) -> None:
+def _require_range(values: Values | NdArray, least: int, greatest: int, what: str) -> None:
     refuse((values < least) | (values > greatest), f"does not fit {what}")
 
 
-def _low_limbs(values: Any) -> NdArray:
+def _low_limbs(values: Values) -> NdArray:
     """Modulo 2**64."""
-    return packing.to_rows(read(values & 2**64 - 1))[0][..., 0]
+    return packing.to_rows(as_values(values & 2**64 - 1))[0][..., 0]
 
 
-def _to_integers(values: "BigIntArray", dtype: np.dtype[Any]) -> NdArray:
-    limits, small = np.iinfo(dtype), packing.to_int64(values)
+def _to_integers(values: Values, dtype: np.dtype[np.generic]) -> NdArray:
+    limits, small = np.iinfo(dtype.name), packing.to_int64(values)
     if small is None or dtype != small.dtype:
         _require_range(values if small is None else small, limits.min, limits.max, str(dtype))
     return (_low_limbs(values) if small is None else small).astype(dtype, copy=False)
 
 
-def _to_floats(values: "BigIntArray", limits: "np.finfo[Any]") -> NdArray:
+def _to_floats(values: Values, limits: "np.finfo[np.floating]") -> NdArray:
     """Rounds to nearest and ties to even in integers, so that the float operations are all exact."""
     if limits.dtype == np.float64:
         return np.asarray(OPERATIONS["to_float"](values))
     dropped = np.maximum(bit_lengths(values) - (limits.nmant + 1), 0)
-    doubled = read(abs(values) << 1)
-    with_half = read(doubled >> dropped)
-    mantissa = read(with_half + ((with_half << dropped != doubled) | (with_half & 2 != 0)) >> 1)
+    doubled = as_values(abs(values) << 1)
+    with_half = as_values(doubled >> dropped)
+    mantissa = as_values(with_half + ((with_half << dropped != doubled) | (with_half & 2 != 0)) >> 1)
     refuse(bit_lengths(mantissa) + dropped > limits.maxexp, f"does not fit {limits.dtype}")
 
     result = np.zeros(values.shape, limits.dtype)
-    for i, limbs in enumerate(np.moveaxis(mantissa.limbs, -1, 0)):
+    for i, limbs in enumerate(np.moveaxis(packing.to_rows(mantissa)[0], -1, 0)):
         result += np.ldexp(limbs.astype(limits.dtype), (dropped + 64 * i).astype(np.intc))
     return np.where(values < 0, -result, result)
 
 
-def from_whole_floats(floats: NdArray) -> Any:
+def from_whole_floats(floats: NdArray) -> Values:
     fractions, exponents = np.frexp(floats)
-    return read(read(np.ldexp(fractions, 53).astype(np.int64)) << exponents.astype(np.int64)) >> 53
+    mantissas = packing.from_integers(np.asarray(np.ldexp(fractions, 53), np.int64))
+    return as_values(mantissas << exponents.astype(np.int64) >> 53)
 
 
-def _checked_layout(length: SupportsIndex, byteorder: str) -> tuple[int, slice]:
+def checked_layout(length: SupportsIndex, byteorder: str) -> tuple[int, slice]:
     if byteorder not in ("little", "big"):
         raise ValueError(f"byteorder must be 'little' or 'big', not {byteorder!r}")
     if operator.index(length) < 1:
@@ -86,23 +84,9 @@ def _checked_layout(length: SupportsIndex, byteorder: str) -> tuple[int, slice]:
     return operator.index(length), slice(None, None, 1 if byteorder == "little" else -1)
 
 
-def to_bytes(values: "BigIntArray", length: SupportsIndex, byteorder: str, signed: bool) -> bytes:
-    size, order = _checked_layout(length, byteorder)
+def to_bytes(values: Values, length: SupportsIndex, byteorder: str, signed: bool) -> bytes:
+    size, order = checked_layout(length, byteorder)
     limit = 1 << (8 * size - signed)
     _require_range(values, -limit if signed else 0, limit - 1, f"{size} {'' if signed else 'un'}signed bytes")
-    rows, _ = packing.to_rows(read(values & 2 * limit - 1) if signed else values, (size + 7) // 8)
+    rows, _ = packing.to_rows(as_values(values & 2 * limit - 1) if signed else values, (size + 7) // 8)
     return rows.view(np.uint8)[..., :size][..., order].tobytes()
-
-
-def from_bytes(data: Any, length: SupportsIndex, byteorder: str, signed: bool) -> "BigIntArray":
-    size, _ = _checked_layout(length, byteorder)
-    if (column := arrow_column(data)) is not None:
-        from .arrow import read_binary
-
-        data = read_binary(column, size)
-    view = memoryview(data)
-    if "O" in view.format:
-        raise TypeError('an object array holds addresses, not bytes; join its items with b"".join(...)')
-    if view.nbytes % size:
-        raise ValueError(f"{view.nbytes} bytes are not a whole number of values of {size} bytes")
-    return packing.from_words(view if view.c_contiguous else view.tobytes(), size, byteorder == "big", signed)

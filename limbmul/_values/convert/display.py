@@ -1,13 +1,9 @@
 """Short text for arrays of any size, with values of any size."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..._core.cells.text import to_texts
-
-if TYPE_CHECKING:
-    from ..array import BigIntArray
+from ..base import Values
 
 _WHOLE_BITS = 266  # 80 digits
 _DECIMAL_BITS = 1 << 22  # Beyond this, even the ends of the decimal form are too slow for a repr.
@@ -16,7 +12,7 @@ _MOST_ELEMENTS = 24
 _MOST_AXES = 3  # Even the edges of more axes fill pages.
 
 
-def describe(values: "BigIntArray") -> str:
+def describe(values: Values) -> str:
     """numpy lays out the positions, and asks for only those that it shows."""
     if not values.size:
         return f"BigIntArray([], shape={values.shape})"

@@ -1,34 +1,32 @@
 """Values from whatever the user passes."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, SupportsIndex, cast
 
 import numpy as np
 
 from ..._core.cells import packing
-from ..._core.cells.store import CellArray
 from ..._core.cells.text import from_texts
 from ..._core.convert.nesting import flatten, length_of
 from ..._core.runtime.memory import require
+from ..base import Values, as_values
+from .casting import checked_layout
 
-if TYPE_CHECKING:
-    from ..array import BigIntArray
 
-
-def read(values: Any, text: bool = False, first_index: int = 0) -> "BigIntArray":
+def read(values: Any, text: bool = False, first_index: int = 0) -> Values:
     """An array is returned as it is. With `text`, strings are decimal or 0x integers; otherwise they are refused."""
     if type(values) is list and (found := _from_items(values, None, text)) is not None:
         return found
-    if isinstance(values, CellArray):
-        return values  # type: ignore[return-value]
+    if isinstance(values, Values):
+        return values
     if type(values) is int:
-        return cast("BigIntArray", packing.from_ints([values], ()))
+        return as_values(values)
     if isinstance(values, range):
         return _from_range(values)
     if hasattr(values, "__pandas_priority__") and _is_plain_integer(getattr(values, "dtype", None)):
         values = values.to_numpy()
     if hasattr(values, "__pandas_priority__") and hasattr(getattr(values, "array", values), "__limbmul_array__"):
-        return cast("BigIntArray", getattr(values, "array", values).__limbmul_array__())  # the dtype "bigint"
+        return cast("Values", getattr(values, "array", values).__limbmul_array__())  # the dtype "bigint"
     if type(values) is np.ndarray and _is_plain_integer(values.dtype):
         return packing.from_integers(values)
     if (column := arrow_column(values)) is not None:
@@ -37,12 +35,26 @@ def read(values: Any, text: bool = False, first_index: int = 0) -> "BigIntArray"
         if (found := read_whole_column(column, text)) is not None:
             return found
     shape, flat = flatten(values, text, first_index)
-    return cast("BigIntArray", _from_items(flat, shape, text))
+    return cast("Values", _from_items(flat, shape, text))
 
 
-def operand(values: Any) -> "BigIntArray | int":
+def operand(values: object) -> Values | int:
     """As `read`, but an int stays one, which is quicker."""
-    return values if isinstance(values, int | CellArray) else read(values)  # type: ignore[return-value]
+    return values if isinstance(values, int | Values) else read(values)
+
+
+def from_bytes(data: Any, length: SupportsIndex, byteorder: str, signed: bool) -> Values:
+    size, _ = checked_layout(length, byteorder)
+    if (column := arrow_column(data)) is not None:
+        from .arrow import read_binary
+
+        data = read_binary(column, size)
+    view = memoryview(data)
+    if "O" in view.format:
+        raise TypeError('an object array holds addresses, not bytes; join its items with b"".join(...)')
+    if view.nbytes % size:
+        raise ValueError(f"{view.nbytes} bytes are not a whole number of values of {size} bytes")
+    return packing.from_words(view if view.c_contiguous else view.tobytes(), size, byteorder == "big", signed)
 
 
 def arrow_column(values: Any) -> Any:
@@ -58,7 +70,7 @@ def arrow_column(values: Any) -> Any:
     return values if lends and not labelled else None
 
 
-def _from_items(items: list[Any], shape: tuple[int, ...] | None, text: bool) -> "BigIntArray | None":
+def _from_items(items: list[object], shape: tuple[int, ...] | None, text: bool) -> Values | None:
     """None unless they are all ints, or with `text`, ints and strs."""
     found = packing.from_ints(items, shape)
     return from_texts(items, shape) if found is None and text else found
@@ -68,7 +80,7 @@ def _is_plain_integer(dtype: object) -> bool:
     return isinstance(dtype, np.dtype) and dtype.kind in "biu"
 
 
-def _from_range(values: range) -> "BigIntArray":
+def _from_range(values: range) -> Values:
     bits = max(abs(values.start), abs(values.stop), abs(values.step)).bit_length()
     require(length_of(values) * (1 if bits < 62 else 2 + bits // 64), "the values")
     if bits < 62:
@@ -76,5 +88,5 @@ def _from_range(values: range) -> "BigIntArray":
         steps *= values.step
         steps += values.start
         return packing.from_integers(steps)
-    result: BigIntArray = read(range(len(values))) * values.step + values.start
+    result: Values = read(range(len(values))) * values.step + values.start
     return result

@@ -1,11 +1,11 @@
 """Ufuncs of integers and floats, with the results that Python's ints and floats give."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from ..._types import Floats
+from ..base import Values
 from ..convert.casting import from_whole_floats
 from .objects import Declined, integers
 
@@ -13,11 +13,11 @@ _ARITHMETIC = (np.add, np.subtract, np.multiply, np.divide)
 COMPARISONS = (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal)
 
 
-def _is_floats(x: Any) -> bool:
+def _is_floats(x: object) -> bool:
     return isinstance(x, float) or (type(x) is np.ndarray and x.dtype.kind == "f" and x.itemsize <= 8)
 
 
-def with_floats(ufunc: np.ufunc, *inputs: Any) -> Any:
+def with_floats(ufunc: np.ufunc, *inputs: object) -> object:
     if ufunc not in _ARITHMETIC + COMPARISONS or sum(map(_is_floats, inputs)) != 1:
         raise Declined
     order = -1 if _is_floats(inputs[0]) else 1
@@ -34,7 +34,7 @@ def with_floats(ufunc: np.ufunc, *inputs: Any) -> Any:
         return ufunc(*operands)
 
 
-def _sign_of_difference(values: Any, floats: Floats) -> Floats:
+def _sign_of_difference(values: Values, floats: Floats) -> Floats:
     """Exact, and NaN beside a NaN."""
     finite = np.isfinite(floats)
     whole = np.floor(np.where(finite, floats, 0))

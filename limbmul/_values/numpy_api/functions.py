@@ -2,18 +2,16 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Collection
-from typing import Any
+from collections.abc import Collection
 
 import numpy as np
 
+from ..._compat.array_hooks import introduce_to_dask
 from ..._core.cells.store import CellArray
+from ..base import Arguments, Function, Options
 from . import matrices, ordering, polynomials, rearranging, reductions
 from .einsum import einsum
 from .objects import Declined, deliver, through_objects
-from .ufuncs import introduce_to_dask
-
-Function = Callable[..., Any]
 
 
 def _by_dtype(function: Function) -> Function:
@@ -49,23 +47,23 @@ def _place_of_out(function: Function) -> int | None:
 
 
 def apply(
-    array: CellArray, function: Function, types: Collection[type], arguments: tuple[Any, ...], options: dict[str, Any]
-) -> Any:
+    array: CellArray, function: Function, types: Collection[type], arguments: Arguments, options: Options
+) -> object:
     if len(types) > 1 and not all(issubclass(kind, CellArray | np.ndarray) for kind in types):
-        return function(*arguments, **options) if introduce_to_dask() else NotImplemented
+        return function(*arguments, **options) if introduce_to_dask(type(array)) else NotImplemented
     if function is np.clip:  # Like a ufunc, it broadcasts to its `out` and takes `where`, so it must see them itself.
         return _result(function, arguments, options)
     place, out = _place_of_out(function), None
     if "out" in options:
         options = dict(options)
         out = options.pop("out")
-    elif place is not None and place < len(arguments):
+    elif place is not None and place < len(arguments) and arguments[place] is not None:
         out, arguments = arguments[place], (*arguments[:place], None, *arguments[place + 1 :])
     result = _result(function, arguments, options)
     return result if out is None else deliver(result, out)
 
 
-def _result(function: Function, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def _result(function: Function, arguments: Arguments, options: Options) -> object:
     if function in FUNCTIONS:
         try:
             return FUNCTIONS[function](*arguments, **options)

@@ -1,12 +1,15 @@
 """The way through object arrays, which is exact and as slow as they are."""
 
 from collections.abc import Callable
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..._core.cells import packing
-from ..._core.cells.store import CellArray
+from ..._types import Flags, NdArray
+from ..base import Arguments, Casting, Function, Options, Values, as_values
 from ..convert.reading import read
 
 
@@ -14,12 +17,12 @@ class Declined(Exception):
     """This call is for object arrays to answer, or to refuse."""
 
 
-def integers(values: Any) -> Any:
+def integers(values: object) -> Any:
     """As `read`, for an operand that may well be something else, such as an ndarray whose elements are tuples."""
-    if isinstance(values, CellArray):
+    if isinstance(values, Values):
         return values
     if type(values) is int:
-        return read(values)
+        return as_values(values)
     if isinstance(values, float) or (not hasattr(values, "__len__") and np.iterable(values)):
         raise Declined  # numpy takes an iterator for one object.
     try:
@@ -35,12 +38,12 @@ def integers(values: Any) -> Any:
     return result
 
 
-def require_object(dtype: Any) -> None:
+def require_object(dtype: DTypeLike | None) -> None:
     if dtype is not None and np.dtype(dtype) != object:
         raise Declined
 
 
-def _map_nested(function: Callable[[Any], Any], x: Any) -> Any:
+def _map_nested(function: Callable[[object], object], x: object) -> Any:
     if isinstance(x, tuple) and hasattr(x, "_fields"):
         return type(x)(*(_map_nested(function, item) for item in x))
     if type(x) is list or type(x) is tuple:
@@ -48,15 +51,15 @@ def _map_nested(function: Callable[[Any], Any], x: Any) -> Any:
     return function(x)
 
 
-def as_indices(x: Any) -> Any:
-    return _map_nested(lambda item: read(item).astype(np.intp) if isinstance(item, CellArray) else item, x)
+def as_indices(x: object) -> Any:
+    return _map_nested(lambda item: item.astype(np.intp) if isinstance(item, Values) else item, x)
 
 
-def as_objects(x: Any) -> Any:
-    return _map_nested(lambda item: packing.to_objects(item) if isinstance(item, CellArray) else item, x)
+def as_objects(x: object) -> Any:
+    return _map_nested(lambda item: packing.to_objects(item) if isinstance(item, Values) else item, x)
 
 
-def _narrowed(x: Any) -> Any:
+def _narrowed(x: object) -> object:
     if type(x) is not np.ndarray or x.dtype != object:
         return x
     items = x.ravel().tolist()
@@ -68,13 +71,15 @@ def _narrowed(x: Any) -> Any:
     return read(x) if all(issubclass(kind, int | np.integer) for kind in kinds) else x
 
 
-def through_objects(function: Callable[..., Any], arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def through_objects(function: Function, arguments: Arguments, options: Options) -> object:
     """A result that holds only ints comes back as a BigIntArray, and one of floats or bools in that dtype."""
     result = function(*as_objects(arguments), **{key: as_objects(value) for key, value in options.items()})
     return _map_nested(_narrowed, result)
 
 
-def deliver(result: Any, out: Any, casting: Any = "unsafe", where: Any = ...) -> Any:
+def deliver(
+    result: Any, out: Values | NdArray, casting: Casting = "unsafe", where: EllipsisType | Flags = ...
+) -> object:
     """Write the result to `out`, or to the elements that `where` picks."""
     if where is ... and np.shape(result) != np.shape(out):
         raise ValueError(f"a result of shape {np.shape(result)} does not fit an output of shape {np.shape(out)}")

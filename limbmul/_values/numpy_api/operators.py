@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from numbers import Number
-from typing import Any
 
 import numpy as np
+
+from ..base import Values
 
 _REFLECTIONS = {
     "add": "radd", "subtract": "rsub", "multiply": "rmul", "matmul": "rmatmul", "divide": "rtruediv",
@@ -14,17 +15,17 @@ _REFLECTIONS = {
 }  # fmt: skip
 
 
-def _is_array_operand(value: Any) -> bool:
+def _is_array_operand(value: object) -> bool:
     hooks = ("__array__", "__array_ufunc__", "__index__")
     return isinstance(value, Number | Sequence) or any(hasattr(value, hook) for hook in hooks)
 
 
-def _outranks_arrays(value: Any) -> bool:
+def _outranks_arrays(value: object) -> bool:
     """By numpy's rule for the types that are older than `__array_ufunc__`."""
     return not hasattr(value, "__array_ufunc__") and getattr(value, "__array_priority__", 0) > 0
 
 
-def apply(array: Any, name: str, other: Any, reflected: bool, in_place: bool) -> Any:
+def apply(array: Values, name: str, other: object, reflected: bool, in_place: bool) -> object:
     """An object that is no kind of array or number is first offered the whole array, and otherwise each element."""
     if getattr(other, "__array_ufunc__", True) is None and not in_place:
         return NotImplemented

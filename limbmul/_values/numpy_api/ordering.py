@@ -2,21 +2,23 @@
 
 import math
 import operator
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterable
+from typing import Literal
 
 import numpy as np
+from numpy.lib.array_utils import normalize_axis_index
 
 from ..._core.cells.ordering import find_extremes, search_sorted, sort_order
 from ..._core.cells.packing import to_int64
 from ..._types import NdArray
+from ..base import Fields, Function, SortKind, Values
 from ..compute.shapes import swapped_back
 from ..convert.reading import read
 from .objects import Declined, integers
 from .ufuncs import NO_VALUE
 
 
-def _check_sort(a: Any, axis: Any, kind: Any, order: Any, stable: Any) -> Any:
+def _check_sort(a: object, axis: int | None, kind: SortKind, order: Fields, stable: bool | None) -> tuple[Values, int]:
     """numpy checks the options, on no values. Every kind of sort is the stable one."""
     values = integers(a)
     if kind is not None or order is not None:
@@ -24,17 +26,21 @@ def _check_sort(a: Any, axis: Any, kind: Any, order: Any, stable: Any) -> Any:
     return (values.reshape(-1), 0) if axis is None or not values.ndim else (values, axis)
 
 
-def _order_along(values: Any, axis: Any) -> NdArray:
+def _order_along(values: Values, axis: int) -> NdArray:
     if type(axis) is int and axis in (-1, values.ndim - 1):
         return sort_order(values)[0]
     return swapped_back(sort_order(values.swapaxes(axis, -1))[0], axis)
 
 
-def argsort(a: Any, axis: Any = -1, kind: Any = None, order: Any = None, *, stable: Any = None) -> NdArray:
+def argsort(
+    a: object, axis: int | None = -1, kind: SortKind = None, order: Fields = None, *, stable: bool | None = None
+) -> NdArray:
     return _order_along(*_check_sort(a, axis, kind, order, stable))
 
 
-def sort(a: Any, axis: Any = -1, kind: Any = None, order: Any = None, *, stable: Any = None) -> Any:
+def sort(
+    a: object, axis: int | None = -1, kind: SortKind = None, order: Fields = None, *, stable: bool | None = None
+) -> object:
     values, axis = _check_sort(a, axis, kind, order, stable)
     small = to_int64(values)
     if small is not None:
@@ -42,11 +48,17 @@ def sort(a: Any, axis: Any = -1, kind: Any = None, order: Any = None, *, stable:
         return read(small)
     values = values.copy()  # in case another thread assigns to it
     indices = _order_along(values, axis)
-    return values[indices] if values.ndim == 1 else np.take_along_axis(values, indices, axis)
+    return values[indices] if values.ndim == 1 else np.take_along_axis(values, indices, axis)  # type: ignore[arg-type]
 
 
-def _partitioning(sorting: Callable[..., Any]) -> Callable[..., Any]:
-    def partition(a: Any, kth: Any, axis: Any = -1, kind: Any = "introselect", order: Any = None) -> Any:
+def _partitioning(sorting: Function) -> Function:
+    def partition(
+        a: object,
+        kth: int | NdArray,
+        axis: int | None = -1,
+        kind: Literal["introselect"] = "introselect",
+        order: Fields = None,
+    ) -> object:
         values, axis = _check_sort(a, axis, None, None, None)
         np.argpartition(np.zeros(values.shape[axis], bool), kth, kind=kind, order=order)
         return sorting(values, axis)
@@ -54,17 +66,17 @@ def _partitioning(sorting: Callable[..., Any]) -> Callable[..., Any]:
     return partition
 
 
-def _searchsorted(a: Any, v: Any, side: Any = "left", sorter: Any = None) -> Any:
+def _searchsorted(a: object, v: object, side: str = "left", sorter: NdArray | None = None) -> object:
     if side not in ("left", "right"):
         raise Declined
     values = integers(a)
-    return search_sorted(values if sorter is None else values.take(sorter), integers(v), side == "right")
+    return search_sorted(values if sorter is None else integers(np.take(values, sorter)), integers(v), side == "right")
 
 
-def ranked(*arrays: Any) -> tuple[Any, list[NdArray]]:
+def ranked(*arrays: object) -> tuple[Values, list[NdArray]]:
     """The distinct values in order, and for each array the places of its values among them."""
     parts = [integers(x) for x in arrays]
-    values: Any = np.concatenate([part.reshape(-1) for part in parts])
+    values = integers(np.concatenate([part.reshape(-1) for part in parts]))
     order, firsts = sort_order(values)
     ranks = np.empty_like(order)
     ranks[order] = firsts.cumsum() - 1
@@ -72,10 +84,10 @@ def ranked(*arrays: Any) -> tuple[Any, list[NdArray]]:
     return values[order[firsts]], [piece.reshape(part.shape) for piece, part in zip(pieces, parts, strict=True)]
 
 
-def _on_ranks(function: Callable[..., Any], names: str, gives_values: bool = True) -> Callable[..., Any]:
+def _on_ranks(function: Function, names: str, gives_values: bool = True) -> Function:
     """For a function whose named leading parameters are values. If it gives values, they are its first result."""
 
-    def call(*arguments: Any, **options: Any) -> Any:
+    def call(*arguments: object, **options: object) -> object:
         arguments += tuple(options.pop(name) for name in names.split()[len(arguments) :])
         distinct, ranks = ranked(*arguments[: len(names.split())])
         result = function(*ranks, *arguments[len(ranks) :], **options)
@@ -88,7 +100,7 @@ def _on_ranks(function: Callable[..., Any], names: str, gives_values: bool = Tru
     return call
 
 
-def _unique(ar: Any, *arguments: Any, **options: Any) -> Any:
+def _unique(ar: object, *arguments: object, **options: object) -> object:
     if arguments or options:
         return _on_ranks(np.unique, "ar")(ar, *arguments, **options)
     values = integers(ar).flatten()
@@ -96,17 +108,18 @@ def _unique(ar: Any, *arguments: Any, **options: Any) -> Any:
     return values[order[firsts]]
 
 
-def _lexsort(keys: Any, axis: int = -1) -> Any:
+def _lexsort(keys: Iterable[object], axis: int = -1) -> object:
     return np.lexsort(ranked(*keys)[1], axis)
 
 
-def _position_of(greatest: bool) -> Callable[..., Any]:
-    def find(a: Any, axis: Any = None, out: None = None, *, keepdims: Any = NO_VALUE) -> Any:
+def _position_of(greatest: bool) -> Function:
+    def find(a: object, axis: int | None = None, out: None = None, *, keepdims: bool = NO_VALUE) -> object:
         values = integers(a)
         if axis is None or (not values.ndim and axis in (0, -1)):
             places, shape = find_extremes(values, 1, greatest), (1,) * values.ndim
             return places.reshape(shape)[()] if keepdims is not NO_VALUE and keepdims else places[0]
-        rows = np.moveaxis(values, operator.index(axis), -1)
+        last = normalize_axis_index(operator.index(axis), values.ndim)
+        rows = values.transpose(*range(last), *range(last + 1, values.ndim), last)
         if not rows.shape[-1]:
             raise Declined
         places = find_extremes(rows, math.prod(rows.shape[:-1]), greatest).reshape(rows.shape[:-1])
@@ -115,7 +128,7 @@ def _position_of(greatest: bool) -> Callable[..., Any]:
     return find
 
 
-FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {
+FUNCTIONS: dict[Function, Function] = {
     np.sort: sort,
     np.argsort: argsort,
     np.partition: _partitioning(sort),

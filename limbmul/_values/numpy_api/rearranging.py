@@ -1,18 +1,17 @@
 """The functions that move values or ask only whether they are zero: numpy's own, applied to the cells."""
 
 import pkgutil
-from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..._core.cells.rearranging import Pins, Rearranging
 from ..._core.cells.store import CellArray
 from ..._types import NdArray
+from ..base import Function, Order, Shape, Values
 from ..convert.reading import read
 from .objects import Declined, as_indices, integers, require_object, through_objects
-
-Function = Callable[..., Any]
 
 
 def _named(names: str) -> list[Function]:
@@ -61,7 +60,9 @@ _ASKING = _named(
 _ONE_TO_ONE = _named("atleast_1d atleast_2d atleast_3d broadcast_arrays meshgrid")
 
 
-def _as_selector(name: str, x: Any) -> Any:
+def _as_selector(name: str, x: Any) -> object:
+    if x is None:
+        return None
     if name == "dtype":
         require_object(x)
         return None
@@ -77,7 +78,7 @@ def _keeping_type(function: Function, parameters: list[str], name: str) -> Funct
     """Its result has the type of the named argument, whatever the others are."""
     rearrange = _rearranging(function, parameters)
 
-    def call(*arguments: Any, **options: Any) -> Any:
+    def call(*arguments: object, **options: object) -> object:
         if not isinstance((dict(zip(parameters, arguments, strict=False)) | options).get(name), CellArray):
             raise Declined
         return rearrange(*arguments, **options)
@@ -116,10 +117,10 @@ def _writing(function: Function, parameters: list[str]) -> Function:
 
 
 def _asking(function: Function) -> Function:
-    def call(*arguments: Any, **options: Any) -> Any:
+    def call(*arguments: object, **options: object) -> object:
         with Pins() as pins:
 
-            def cells_of(x: Any) -> Any:
+            def cells_of(x: object) -> object:
                 return pins.cells_of(x) if isinstance(x, CellArray) else x
 
             return function(*map(cells_of, arguments), **{key: cells_of(x) for key, x in options.items()})
@@ -130,7 +131,7 @@ def _asking(function: Function) -> Function:
 def _one_to_one(function: Function) -> Function:
     """Each result comes from one argument, so those of other types keep them."""
 
-    def call(*arguments: Any, **options: Any) -> Any:
+    def call(*arguments: object, **options: object) -> object:
         with Pins() as pins:
             results = function(*(pins.cells_of(x) if isinstance(x, CellArray) else x for x in arguments), **options)
             if isinstance(results, np.ndarray):
@@ -144,11 +145,11 @@ def _one_to_one(function: Function) -> Function:
 _select = _rearranging(np.where, ["condition", "x", "y"])
 
 
-def _is_mask(x: Any) -> bool:
+def _is_mask(x: object) -> bool:
     return isinstance(x, bool) or getattr(x, "dtype", None) == np.bool_
 
 
-def _where(condition: Any, *choices: Any) -> Any:
+def _where(condition: Values, *choices: object) -> object:
     if not choices:
         return np.nonzero(condition)
     if not isinstance(choices[0], CellArray) and all(map(_is_mask, choices)):
@@ -156,7 +157,7 @@ def _where(condition: Any, *choices: Any) -> Any:
     return _select(condition, *choices)
 
 
-def _block(arrays: Any) -> Any:
+def _block(arrays: object) -> object:
     with Pins() as pins:
 
         def cells_of(x: Any) -> Any:
@@ -165,7 +166,7 @@ def _block(arrays: Any) -> Any:
         return pins.values_of(np.block(cells_of(arrays)))
 
 
-def _pad(array: Any, pad_width: Any, mode: Any = "constant", **options: Any) -> Any:
+def _pad(array: object, pad_width: object, mode: str = "constant", **options: object) -> object:
     """The other modes compute their values, and "empty" must not leave cells unset."""
     if (
         mode not in ("constant", "edge", "empty", "reflect", "symmetric", "wrap")
@@ -176,7 +177,7 @@ def _pad(array: Any, pad_width: Any, mode: Any = "constant", **options: Any) -> 
     return pad(array, pad_width, "constant" if mode == "empty" else mode, **options)
 
 
-def _apply_along_axis(func1d: Function, axis: Any, arr: Any, *arguments: Any, **options: Any) -> Any:
+def _apply_along_axis(func1d: Function, axis: int, arr: Values, *arguments: object, **options: object) -> object:
     """The function gets slices of an object array, and what it writes to them is carried back."""
     objects = np.asarray(arr)
     before = objects.copy()
@@ -187,19 +188,26 @@ def _apply_along_axis(func1d: Function, axis: Any, arr: Any, *arguments: Any, **
 
 
 def _full_like(
-    a: Any, fill_value: Any, dtype: Any = None, order: Any = "K", subok: bool = True, shape: Any = None, **options: Any
-) -> Any:
+    a: object,
+    fill_value: object,
+    dtype: DTypeLike | None = None,
+    order: Order = "K",
+    subok: bool = True,
+    shape: int | Shape | None = None,
+    *,
+    device: Literal["cpu"] | None = None,
+) -> object:
     if not isinstance(a, CellArray):
         raise Declined
     with Pins() as pins:
         if dtype is not None and np.dtype(dtype) != object:
-            return np.full_like(pins.cells_of(a), np.asarray(fill_value), dtype, order, shape=shape, **options)
+            return np.full_like(pins.cells_of(a), np.asarray(fill_value), dtype, order, shape=shape, device=device)
         fill = pins.cells_of(integers(fill_value))
-        return pins.values_of(np.full_like(pins.cells_of(a), fill, None, order, shape=shape, **options))
+        return pins.values_of(np.full_like(pins.cells_of(a), fill, None, order, shape=shape, device=device))
 
 
 def _filled_like(function: Function, for_objects: Function) -> Function:
-    def call(a: Any, dtype: Any = None, *arguments: Any, **options: Any) -> Any:
+    def call(a: object, dtype: DTypeLike | None = None, *arguments: object, **options: object) -> object:
         if dtype is None or np.dtype(dtype) == object:
             return for_objects(a, None, *arguments, **options)
         return _asking(function)(a, dtype, *arguments, **options)

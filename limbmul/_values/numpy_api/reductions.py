@@ -1,51 +1,57 @@
 """The functions that are a ufunc or two under another name."""
 
 import operator
-from collections.abc import Callable
 from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
+from numpy.typing import ArrayLike, DTypeLike
 
 from ..._core.cells import folds
 from ..._core.cells.operations import UFUNCS
+from ..._core.cells.operators import reduce_plainly
 from ..._core.cells.store import CellArray
+from ..base import Axes, Function
 from ..convert.casting import bit_lengths
 from .objects import Declined, integers, require_object
 from .ufuncs import NO_VALUE, fold
 
 
-def _totalling(ufunc: np.ufunc) -> Callable[..., Any]:
-    def reduce(
-        a: Any,
-        axis: Any = None,
-        dtype: Any = None,
+def reduce(
+    ufunc: np.ufunc, a: object, axis: Axes, dtype: DTypeLike | None, keepdims: bool, initial: object, where: ArrayLike
+) -> object:
+    """What `sum`, `prod`, `min` and `max` come to, as functions and as methods, unless they are plain."""
+    options = {"axis": axis, "dtype": dtype, "keepdims": keepdims, "initial": initial, "where": where}
+    return fold(ufunc, "reduce", (a,), options)
+
+
+def _totalling(ufunc: np.ufunc) -> Function:
+    operation = UFUNCS[ufunc]
+
+    def total(
+        a: object,
+        axis: Axes = None,
+        dtype: DTypeLike | None = None,
         out: None = None,
-        keepdims: Any = NO_VALUE,
-        initial: Any = NO_VALUE,
-        where: Any = NO_VALUE,
-    ) -> Any:
-        if (axis is None or type(axis) is int) and dtype is None and keepdims is initial is where is NO_VALUE:
-            values = integers(a)
-            if axis is None or -values.ndim <= axis < values.ndim:  # With any other axis, the method would call this.
-                return getattr(values, _METHODS[ufunc])(axis)
-        options = {"axis": axis, "dtype": dtype, "keepdims": keepdims, "initial": initial, "where": where}
-        return fold(ufunc, "reduce", (a,), options)
+        keepdims: bool = NO_VALUE,
+        initial: object = NO_VALUE,
+        where: ArrayLike = NO_VALUE,
+    ) -> object:
+        plain = dtype is None and keepdims is initial is where is NO_VALUE
+        result = reduce_plainly(operation, integers(a), axis) if plain else None
+        return reduce(ufunc, a, axis, dtype, keepdims, initial, where) if result is None else result
 
-    return reduce
+    return total
 
 
-_METHODS: dict[np.ufunc, str] = {np.add: "sum", np.multiply: "prod", np.minimum: "min", np.maximum: "max"}
-
-
-def _picking(ufunc: np.ufunc) -> Callable[..., Any]:
+def _picking(ufunc: np.ufunc) -> Function:
     """As `_totalling`, without a dtype."""
-    reduce = _totalling(ufunc)
-    return lambda a, axis=None, *arguments, **options: reduce(a, axis, None, *arguments, **options)
+    total = _totalling(ufunc)
+    return lambda a, axis=None, *arguments, **options: total(a, axis, None, *arguments, **options)
 
 
-def _running(ufunc: np.ufunc) -> Callable[..., Any]:
-    def accumulate(a: Any, axis: Any = None, dtype: Any = None, out: None = None) -> Any:
+def _running(ufunc: np.ufunc) -> Function:
+    def accumulate(a: object, axis: int | None = None, dtype: DTypeLike | None = None, out: None = None) -> object:
         values = integers(a)
         if dtype is None and values.ndim == 1 and axis is None:
             return folds.scan(UFUNCS[ufunc], values)
@@ -55,8 +61,10 @@ def _running(ufunc: np.ufunc) -> Callable[..., Any]:
     return accumulate
 
 
-def _cumulative(ufunc: np.ufunc) -> Callable[..., Any]:
-    def accumulate(x: Any, /, *, axis: Any = None, dtype: Any = None, include_initial: bool = False) -> Any:
+def _cumulative(ufunc: np.ufunc) -> Function:
+    def accumulate(
+        x: ArrayLike, /, *, axis: int | None = None, dtype: DTypeLike | None = None, include_initial: bool = False
+    ) -> object:
         require_object(dtype)
         if axis is None and np.ndim(x) > 1:
             raise Declined
@@ -67,22 +75,28 @@ def _cumulative(ufunc: np.ufunc) -> Callable[..., Any]:
 
 
 def _mean(
-    a: Any, axis: Any = None, dtype: Any = None, out: None = None, keepdims: Any = NO_VALUE, *, where: Any = NO_VALUE
-) -> Any:
+    a: object,
+    axis: Axes = None,
+    dtype: DTypeLike | None = None,
+    out: None = None,
+    keepdims: bool = NO_VALUE,
+    *,
+    where: ArrayLike = NO_VALUE,
+) -> object:
     """The exact sum, rounded once."""
     values = integers(a)
-    if dtype is not None or where is not NO_VALUE or not values.size:
+    if dtype is not None or (where is not NO_VALUE and where is not True) or not values.size:
         raise Declined
-    total = integers(np.sum(values, axis, keepdims=keepdims))
+    total = integers(values.sum(axis, keepdims=keepdims is not NO_VALUE and keepdims))
     return total / (values.size // total.size)
 
 
-def _ptp(a: Any, axis: Any = None, out: None = None, keepdims: Any = NO_VALUE) -> Any:
+def _ptp(a: object, axis: Axes = None, out: None = None, keepdims: bool = NO_VALUE) -> object:
     values = integers(a)
     return np.max(values, axis, keepdims=keepdims) - np.min(values, axis, keepdims=keepdims)
 
 
-def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, **options: Any) -> Any:
+def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: object = None, **options: Any) -> object:
     """The last step takes `out` and the other options of a ufunc."""
     least, greatest = options.pop("min", a_min), options.pop("max", a_max)
     if out is None:
@@ -96,7 +110,7 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, **optio
     return np.minimum(integers(raised) if isinstance(raised, int) else raised, greatest, **options)
 
 
-def _round(a: Any, decimals: SupportsIndex = 0, out: None = None) -> Any:
+def _round(a: object, decimals: SupportsIndex = 0, out: None = None) -> object:
     """As `round` of an int, with ties to even. numpy cannot round an object array at all."""
     values, dropped = integers(a), -operator.index(decimals)
     if dropped <= 0:
@@ -107,7 +121,7 @@ def _round(a: Any, decimals: SupportsIndex = 0, out: None = None) -> Any:
     return (units - (units & (rest == 0))) * unit
 
 
-def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = NO_VALUE, append: Any = NO_VALUE) -> Any:
+def _diff(a: object, n: int = 1, axis: int = -1, prepend: object = NO_VALUE, append: object = NO_VALUE) -> object:
     values = integers(a)
     if n == 0:
         return a
@@ -117,25 +131,27 @@ def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = NO_VALUE, append: A
     edge = (*values.shape[:axis], 1, *values.shape[axis + 1 :])
     parts = [integers(x) for x in (prepend, values, append) if x is not NO_VALUE]
     if len(parts) > 1:
-        values = np.concatenate([x if x.ndim else np.broadcast_to(x, edge) for x in parts], axis)
+        values = integers(np.concatenate([x if x.ndim else np.broadcast_to(x, edge) for x in parts], axis))
     before = (slice(None),) * axis
     for _ in range(n):
         values = values[(*before, slice(1, None))] - values[(*before, slice(-1))]
     return values
 
 
-def _ediff1d(ary: Any, to_end: Any = None, to_begin: Any = None) -> Any:
+def _ediff1d(ary: object, to_end: object = None, to_begin: object = None) -> object:
     if not isinstance(ary, CellArray):
         raise Declined
     parts = [integers(x) for x in (to_begin, _diff(integers(ary).ravel()), to_end) if x is not None]
     return np.concatenate(parts, None) if len(parts) > 1 else parts[0]
 
 
-def _trace(a: Any, offset: int = 0, axis1: int = 0, axis2: int = 1, dtype: Any = None, out: None = None) -> Any:
-    return np.sum(integers(a).diagonal(offset, axis1, axis2), -1, dtype)
+def _trace(
+    a: object, offset: int = 0, axis1: int = 0, axis2: int = 1, dtype: DTypeLike | None = None, out: None = None
+) -> object:
+    return integers(a).diagonal(offset, axis1, axis2).sum(-1, dtype)
 
 
-def _array_equal(a1: Any, a2: Any, equal_nan: bool = False) -> bool:
+def _array_equal(a1: object, a2: object, equal_nan: bool = False) -> bool:
     try:
         x, y = integers(a1), integers(a2)
     except ValueError:
@@ -143,7 +159,7 @@ def _array_equal(a1: Any, a2: Any, equal_nan: bool = False) -> bool:
     return x.shape == y.shape and bool((x == y).all())
 
 
-FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {
+FUNCTIONS: dict[Function, Function] = {
     **dict.fromkeys((np.sum, np.nansum), _totalling(np.add)),
     **dict.fromkeys((np.prod, np.nanprod), _totalling(np.multiply)),
     **dict.fromkeys((np.min, np.amin, np.nanmin), _picking(np.minimum)),

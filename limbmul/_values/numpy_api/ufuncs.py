@@ -2,29 +2,28 @@
 
 import math
 import sys
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
+from numpy.typing import ArrayLike
 
+from ..._compat.array_hooks import introduce_to_dask
 from ..._core.cells import folds
 from ..._core.cells.driver import NotIntegral, Operation
 from ..._core.cells.operations import OPERATIONS, UFUNCS
 from ..._core.cells.store import CellArray
 from ..._core.cells.sums import sum_groups
 from ..._types import NdArray
-from ..compute.shapes import broadcast_shapes, swapped_back
+from ..base import Arguments, Axes, Function, Options, Shape, Values, as_values
+from ..compute.shapes import broadcast_shapes, broadcast_to, swapped_back
 from ..convert.reading import read
 from . import matrices
 from .floats import with_floats
 from .objects import Declined, as_indices, as_objects, deliver, integers, require_object, through_objects
 
-if TYPE_CHECKING:
-    from ..array import BigIntArray
-
 # The ufuncs that have no compiled operation of their own, but are written with those.
-DERIVED: dict[np.ufunc, Callable[..., Any]] = {
+DERIVED: dict[np.ufunc, Function] = {
     np.square: lambda a: a * a,
     np.invert: lambda a: ~a,
     np.logical_not: lambda a: a == 0,
@@ -35,15 +34,18 @@ NO_VALUE: Any = np._NoValue  # what numpy passes for an argument that was left o
 _FEWEST_TO_GROUP = 256
 
 
-def apply(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def apply(array: Values, ufunc: np.ufunc, method: str, inputs: Arguments, options: Options) -> object:
     """`__array_ufunc__`."""
     outs = options.pop("out", ())
     operands = (*inputs, *outs, options.get("where"))
     foreign = [x for x in operands if _overrides_ufuncs(x)]
     if foreign:
-        return _beside_other_types(ufunc, method, inputs, options | ({"out": outs} if outs else {}), foreign)
+        return _beside_other_types(
+            type(array), ufunc, method, inputs, options | ({"out": outs} if outs else {}), foreign
+        )
     if method == "at":
-        return _at(ufunc, *inputs)
+        _at(ufunc, *inputs)
+        return None
     if method == "outer":
         x, y = map(_as_array, inputs)
         method, inputs = "__call__", (x.reshape(x.shape + (1,) * y.ndim), y)
@@ -53,22 +55,22 @@ def apply(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[s
     return deliver(result, outs[0]) if outs else result
 
 
-def _overrides_ufuncs(x: Any) -> bool:
+def _overrides_ufuncs(x: object) -> bool:
     default = np.ndarray.__array_ufunc__
     return not isinstance(x, CellArray) and getattr(type(x), "__array_ufunc__", default) is not default
 
 
-def _is_polars_series(x: Any) -> bool:
+def _is_polars_series(x: object) -> bool:
     return isinstance(x, getattr(sys.modules.get("polars"), "Series", ()))
 
 
-def _values_in(series: Any) -> Any:
+def _values_in(series: Any) -> Values | NdArray:
     return read(series) if series.dtype.is_integer() and not series.null_count() else np.array(series.to_list(), object)
 
 
 def _beside_other_types(
-    ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any], foreign: list[Any]
-) -> Any:
+    kind: type, ufunc: np.ufunc, method: str, inputs: Arguments, options: Options, foreign: list[object]
+) -> object:
     """They get their turn. pandas and Dask decline a type that they do not know, and so are asked again."""
     call = getattr(ufunc, method)
     if all(hasattr(x, "__pandas_priority__") for x in foreign):
@@ -77,19 +79,10 @@ def _beside_other_types(
         return call(*as_objects(inputs), **options)
     if any(map(_is_polars_series, inputs)):  # polars would raise, and not decline.
         return call(*(_values_in(x) if _is_polars_series(x) else x for x in inputs), **options)
-    return call(*inputs, **options) if introduce_to_dask() else NotImplemented
+    return call(*inputs, **options) if introduce_to_dask(kind) else NotImplemented
 
 
-def introduce_to_dask() -> bool:
-    """Register as a type of chunk if the user has Dask loaded. Returns whether that was new."""
-    chunk_types, kind = sys.modules.get("dask.array.chunk_types"), type(read(()))
-    if chunk_types is None or chunk_types.is_valid_chunk_type(kind):
-        return False
-    chunk_types.register_chunk_type(kind)
-    return True
-
-
-def _call(ufunc: np.ufunc, inputs: tuple[Any, ...], outs: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def _call(ufunc: np.ufunc, inputs: Arguments, outs: Arguments, options: Options) -> object:
     where = options.pop("where", True)
     if not outs and where is True:
         return _results(ufunc, inputs, options)
@@ -112,20 +105,20 @@ def _call(ufunc: np.ufunc, inputs: tuple[Any, ...], outs: tuple[Any, ...], optio
     return delivered if ufunc.nout > 1 else delivered[0]
 
 
-def _as_array(x: Any) -> Any:
+def _as_array(x: object) -> Values | NdArray:
     """numpy alone would turn a list of large ints into floats."""
-    if isinstance(x, CellArray | np.ndarray):
+    if isinstance(x, Values | np.ndarray):
         return x
     return read(x) if isinstance(x, int) else np.asarray(x, None if isinstance(x, float) else object)
 
 
-def _as_mask(where: Any, shape: tuple[int, ...]) -> NdArray:
+def _as_mask(where: ArrayLike, shape: Shape) -> NdArray:
     """As in numpy, an array must hold bools, and anything else is turned into them."""
     mask = np.asarray(where).astype(bool, casting="safe" if isinstance(where, CellArray | np.ndarray) else "unsafe")
     return np.broadcast_to(mask, shape)
 
 
-def _results(ufunc: np.ufunc, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def _results(ufunc: np.ufunc, inputs: Arguments, options: Options) -> Any:
     try:
         require_object(options.get("dtype"))
         function = UFUNCS.get(ufunc) or DERIVED.get(ufunc)
@@ -142,7 +135,7 @@ def _results(ufunc: np.ufunc, inputs: tuple[Any, ...], options: dict[str, Any]) 
     return through_objects(ufunc, inputs, options)
 
 
-def _in_order(result: Any, order: Any) -> Any:
+def _in_order(result: Any, order: object) -> object:
     if order not in ("F", "f"):
         return result
     if isinstance(result, tuple):
@@ -150,7 +143,7 @@ def _in_order(result: Any, order: Any) -> Any:
     return np.copy(result, "F") if np.ndim(result) > 1 else result
 
 
-def fold(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def fold(ufunc: np.ufunc, method: str, inputs: Arguments, options: Options) -> object:
     """`reduce`, `accumulate` or `reduceat`."""
     # numpy leaves among the options an input that was passed by name.
     options = {key: x for key, x in options.items() if x is not NO_VALUE and key not in ("array", "indices")}
@@ -165,17 +158,22 @@ def fold(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[st
     return through_objects(getattr(ufunc, method), (inputs[0], *as_indices(inputs[1:])), options)
 
 
-def _fold_segments(operation: Operation, values: "BigIntArray", starts: NdArray, stops: NdArray) -> "BigIntArray":
+def _fold_segments(operation: Operation, values: Values, starts: NdArray, stops: NdArray) -> Values:
     if not folds.is_associative(operation) and (starts == stops).any():
         raise Declined
     if operation.name == "subtract":  # One by one, each step would copy a long first value.
-        return read(values.reshape(-1)[starts] - folds.fold(OPERATIONS["add"], values, starts + 1, stops))
+        return as_values(values.reshape(-1)[starts] - folds.fold(OPERATIONS["add"], values, starts + 1, stops))
     return folds.fold(operation, values, starts, stops)
 
 
 def _reduce(
-    operation: Operation, a: Any, axis: Any = 0, keepdims: bool = False, initial: Any = None, where: Any = True
-) -> Any:
+    operation: Operation,
+    a: Values,
+    axis: Axes = 0,
+    keepdims: bool = False,
+    initial: object = None,
+    where: ArrayLike = True,
+) -> object:
     everything = range(a.ndim)
     axes = tuple(everything) if axis is None or (not a.ndim and axis in (0, -1)) else normalize_axis_tuple(axis, a.ndim)
     if len(axes) > 1 and not folds.is_associative(operation):
@@ -185,7 +183,7 @@ def _reduce(
     values = a.transpose(*kept, *axes) if a.ndim > 1 else a
     mask = None if where is True else _as_mask(where, a.shape).transpose([*kept, *axes]).reshape(rows, columns)
     if initial is not None:
-        values = np.hstack([np.broadcast_to(integers(initial), (rows, 1)), values.reshape(rows, columns)])
+        values = integers(np.hstack([broadcast_to(integers(initial), (rows, 1)), values.reshape(rows, columns)]))
         mask, columns = None if mask is None else np.insert(mask, 0, True, 1), columns + 1
     if not columns and getattr(np, operation.name).identity is None:
         raise ValueError(f"an empty array has no {operation.name}; pass initial=")
@@ -199,20 +197,20 @@ def _reduce(
     return results.reshape(shape) if shape else results[0]
 
 
-def _only_axis(a: Any, axis: Any) -> int:
+def _only_axis(a: Values, axis: object) -> int:
     if not a.ndim or not isinstance(axis, int | np.integer):
         raise Declined
     return normalize_axis_index(int(axis), a.ndim)
 
 
-def _accumulate(operation: Operation, a: Any, axis: Any = 0) -> Any:
+def _accumulate(operation: Operation, a: Values, axis: int = 0) -> object:
     axis = _only_axis(a, axis)
     if axis == a.ndim - 1:
         return folds.scan(operation, a)
     return swapped_back(folds.scan(operation, a.swapaxes(axis, -1)), axis)
 
 
-def _reduceat(operation: Operation, a: Any, indices: Any, axis: Any = 0) -> Any:
+def _reduceat(operation: Operation, a: Values, indices: ArrayLike, axis: int = 0) -> object:
     axis = _only_axis(a, axis)
     values, starts = a.swapaxes(axis, -1), np.asarray(indices).astype(np.intp)
     length = values.shape[-1]
@@ -224,10 +222,10 @@ def _reduceat(operation: Operation, a: Any, indices: Any, axis: Any = 0) -> Any:
     return swapped_back(results.reshape(*values.shape[:-1], len(starts)), axis)
 
 
-_FOLDS: dict[str, Callable[..., Any]] = {"reduce": _reduce, "accumulate": _accumulate, "reduceat": _reduceat}
+_FOLDS: dict[str, Function] = {"reduce": _reduce, "accumulate": _accumulate, "reduceat": _reduceat}
 
 
-def _positions(shape: tuple[int, ...], key: Any) -> NdArray:
+def _positions(shape: Shape, key: Any) -> NdArray:
     """Where the elements that a key picks stand in C order."""
     only = key[0] if isinstance(key, tuple) and len(key) == 1 else key
     plain = len(shape) == 1 and not isinstance(only, tuple) and (indices := np.asarray(only)).dtype.kind in "iu"
@@ -239,19 +237,17 @@ def _positions(shape: tuple[int, ...], key: Any) -> NdArray:
     return np.asarray(positions)
 
 
-def _at(ufunc: np.ufunc, target: Any, key: Any, *operands: Any) -> None:
+def _at(ufunc: np.ufunc, target: Any, key: Any, *operands: object) -> None:
     key, operation = as_indices(key), UFUNCS.get(ufunc)
-    if not isinstance(target, CellArray):
+    if not isinstance(target, Values):
         ufunc.at(target, key, *as_objects(operands))
         return
-    array = read(target)
+    array: Any = target
     positions = _positions(array.shape, key)
     try:
         if operation is None or not folds.can_fold(operation):
             raise Declined
-        values = integers(operands[0]) if operands else None
-        if values is not None and values.shape != positions.shape:
-            values = np.broadcast_to(values, positions.shape)
+        values = broadcast_to(integers(operands[0]), positions.shape) if operands else None
     except Declined:
         touched, places = np.unique(positions, return_inverse=True)
         objects = np.asarray(array.flat[touched])

@@ -6,7 +6,7 @@ Nulls are set aside before a layout is read, so whatever lies under them is neve
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -15,13 +15,10 @@ from ...._core.cells.text import from_spans
 from ...._core.convert.arrow import ArrowField, Chunk, borrow
 from ...._core.convert.nesting import position
 from ...._types import Flags, NdArray
-from ..reading import read
+from ...base import Values, as_values
 from .selection import Selection
 
-if TYPE_CHECKING:
-    from ...array import BigIntArray
-
-Column: TypeAlias = tuple["BigIntArray", Flags | None]  # the values, and which are missing if any is
+Column: TypeAlias = tuple[Values, Flags | None]  # the values, and which are missing if any is
 
 _INTEGERS = dict(zip("cCsSiIlL", ("i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"), strict=True))
 _VIEW = np.dtype([("length", "u4"), ("prefix", "u4"), ("buffer", "u4"), ("start", "u4")])
@@ -39,7 +36,7 @@ def read_column(column: Any) -> Column:
     return _read_chunks(field, chunks, shape)
 
 
-def read_whole_column(column: Any, text: bool) -> "BigIntArray | None":
+def read_whole_column(column: Any, text: bool) -> Values | None:
     """A null is an error. None if its type is not one that is read from buffers, as strings are only with `text`."""
     field, chunks = _borrow(column)
     shape = _shape_of_row(field, text)
@@ -102,7 +99,7 @@ def _rows_of(chunks: Iterable[Chunk]) -> Iterator[Selection]:
         first += chunk.length
 
 
-def _zeros(shape: tuple[int, ...]) -> "BigIntArray":
+def _zeros(shape: tuple[int, ...]) -> Values:
     return from_integers(np.zeros(shape, np.int64))
 
 
@@ -165,19 +162,19 @@ def _in_runs(field: ArrowField, rows: Selection) -> Selection:
     return rows.referring_to(rows.chunk.child(1), np.searchsorted(ends, rows.indices, "right"), rows.place)
 
 
-def _words(rows: Selection, size: int, signed: bool) -> "BigIntArray":
+def _words(rows: Selection, size: int, signed: bool) -> Values:
     return from_words(rows.items(1, f"V{size}").view(np.uint8), size, False, signed)
 
 
-def _decimals(format: str, rows: Selection) -> "BigIntArray":
+def _decimals(format: str, rows: Selection) -> Values:
     _, scale, bits, *_ = map(int, [*format[2:].split(","), "128"])
     scaled = _words(rows, bits // 8, signed=True)
     if scale <= 0:
-        return read(scaled * _power_of_ten(-scale)) if scale else scaled
+        return as_values(scaled * _power_of_ten(-scale)) if scale else scaled
     values, fractions = divmod(scaled, _power_of_ten(min(scale, bits)))  # 10**bits is already beyond every value.
     if (broken := fractions != 0).any():
         raise ValueError(f"the decimal{rows.where(broken.argmax())} is not a whole number; scale or round it first")
-    return read(values)
+    return as_values(values)
 
 
 def _power_of_ten(exponent: int) -> Any:
@@ -199,7 +196,7 @@ def _spans(format: str, rows: Selection) -> tuple[list[NdArray], NdArray | None,
     return buffers, np.where(inline, 0, views["buffer"] + np.int64(1)), starts, starts + views["length"]
 
 
-def _texts(format: str, rows: Selection) -> "BigIntArray":
+def _texts(format: str, rows: Selection) -> Values:
     return from_spans(*_spans(format, rows), rows.where)
 
 
@@ -228,7 +225,7 @@ def _bytes(field: ArrowField, rows: Selection, size: int) -> NdArray:
     return gathered.ravel()
 
 
-_LEAVES: dict[str, Callable[[str, Selection], "BigIntArray"]] = {
+_LEAVES: dict[str, Callable[[str, Selection], Values]] = {
     **dict.fromkeys(_INTEGERS, lambda format, rows: from_integers(rows.items(1, _INTEGERS[format]))),
     **dict.fromkeys(("u", "U", "vu"), _texts),
     "b": lambda _, rows: from_integers(rows.bits(1)),

@@ -1,20 +1,17 @@
 """Values as a pyarrow array."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, cast
 
 import numpy as np
 
 from ...._core.cells.text import to_spans
 from ...._extras import require
 from ...._types import Flags, NdArray
+from ...base import Values, as_values
 from .. import casting
-from ..reading import read
-
-if TYPE_CHECKING:
-    from ...array import BigIntArray
 
 
-def write_column(values: "BigIntArray", type: Any, missing: Flags | None = None) -> Any:
+def write_column(values: Values, type: Any, missing: Flags | None = None) -> Any:
     """A pyarrow array of this type, or of int64 for None, with a null wherever `missing` is true."""
     pa = require("pyarrow", "arrow")
     if values.ndim != 1 and (type is None or not pa.types.is_nested(type)):
@@ -28,7 +25,7 @@ def write_column(values: "BigIntArray", type: Any, missing: Flags | None = None)
 
     validity = None
     if missing is not None and missing.any():
-        values, validity = read(np.where(missing, 0, values)), np.packbits(~missing, bitorder="little")
+        values, validity = cast("Values", np.where(missing, 0, values)), np.packbits(~missing, bitorder="little")
     buffers: list[NdArray | bytes]
     if pa.types.is_integer(type):
         buffers = [casting.astype(values, np.dtype(str(type)))]
@@ -45,7 +42,7 @@ def write_column(values: "BigIntArray", type: Any, missing: Flags | None = None)
     return pa.Array.from_buffers(type, len(values), [x if x is None else pa.py_buffer(x) for x in (validity, *buffers)])
 
 
-def _inferred(values: "BigIntArray", missing: Flags | None) -> Any:
+def _inferred(values: Values, missing: Flags | None) -> Any:
     """The type does not depend on the values, so that the parts of one data set agree."""
     try:
         return write_column(values, require("pyarrow", "arrow").int64(), missing)
@@ -53,23 +50,23 @@ def _inferred(values: "BigIntArray", missing: Flags | None) -> Any:
         raise OverflowError(f"{error}; pass a type, such as pyarrow.string() or pyarrow.decimal256(76)") from None
 
 
-def _scaled(values: "BigIntArray", type: Any) -> "BigIntArray":
+def _scaled(values: Values, type: Any) -> Values:
     casting.refuse(abs(values) >= 10 ** max(type.precision - type.scale, 0), f"does not fit {type}")
     if type.scale >= 0:
-        return read(values * 10 ** min(type.scale, type.precision)) if type.scale else values  # Beyond, all are 0.
+        return as_values(values * 10 ** min(type.scale, type.precision)) if type.scale else values  # Beyond, all are 0.
     scaled, rest = divmod(values, 10**-type.scale)
     casting.refuse(rest != 0, f"would be rounded in {type}", ValueError)
-    return read(scaled)
+    return as_values(scaled)
 
 
-def _short_spans(values: "BigIntArray") -> list[NdArray | bytes]:
+def _short_spans(values: Values) -> list[NdArray | bytes]:
     characters, offsets = to_spans(values)
     if len(characters) >> 31:
         casting.refuse(offsets[1:] >> 31 != 0, "ends beyond 2 GiB of text; pass pyarrow.large_string()")
     return [offsets.astype(np.int32), characters]
 
 
-def _views(values: "BigIntArray") -> list[NdArray | bytes]:
+def _views(values: Values) -> list[NdArray | bytes]:
     """A view is a length and then 12 bytes: the text padded with zeros, or 4 of it, a buffer and a start."""
     characters, offsets = to_spans(values)
     starts, lengths = offsets[:-1], np.diff(offsets)
