@@ -15,17 +15,17 @@ from limbmul._values.numpy_api.functions import FUNCTIONS
 # The arguments to try, between semicolons. a and b are random arrays of one shape with three axes, and `axis` is one of
 # them. v and w are vectors with repeats, m and n square matrices, and x is an int.
 ALONG = "a; a, axis; a, axis=None; v"
-REDUCING = "a; a, axis; a, (0, 2), keepdims=True; a, axis, out=b.max(axis); v[:0]; a[0, 0, 0, ...]"
+REDUCING = "a; a, axis; a, (0, 2), keepdims=True; a, axis, out=b.max(axis); a[0, 0, 0, ...]"
 TOTALLING = f"{REDUCING}; a, axis, initial=x; a, where=mask, initial=x"
-JOINING = "[a, b]; (v, w); [m, [x] * len(m)]; [v, floats]; a"
+JOINING = "[a, b]; (v, w); (v, v[::-1]); [m, [[x] * len(m)] * len(m)]; [v, floats]; a"
 SETS = "v, w; v, [x, 2]; a, v"
 ARGUMENTS = {
     "all any": "a; a, axis; a, (0, 1), keepdims=True; a, where=mask",
     "append": "a, b; a, b, axis; v, x; v, 0.5",
     "apply_along_axis": "sum, axis, a; np.cumsum, 0, m; lambda row: row.sort(), axis, a; np.roll, 0, a, shift=1",
-    "argmax argmin nanargmax nanargmin": "a; a, axis; a, axis, keepdims=True; a, keepdims=True; v[:0]",
+    "argmax argmin nanargmax nanargmin": "a; a, axis; a, axis, keepdims=True; a, keepdims=True",
     "argpartition": "np.unique(v), 0",
-    "argsort": "a, kind='stable'; a, axis, 'stable'; a, None, 'stable'; v, stable=True; v, kind='magic'",
+    "argsort": "a, kind='stable'; a, axis, 'stable'; a, None, 'stable'; v, stable=True; v, kind='mergesort'",
     "argwhere flatnonzero nonzero ndim shape isfortran iscomplexobj isrealobj imag real_if_close": "a; v; a.T",
     "array_equal": "a, b; a, a.copy(); v, v.tolist(); v, m; v, floats; v, [[1], [2, 3]]",
     "array_split": "v, 3; a, 2, axis; v, [1, 2]",
@@ -33,7 +33,7 @@ ARGUMENTS = {
     "atleast_1d atleast_2d atleast_3d": "v; v, floats, m",
     "block": "[[m, n], [n, m]]; [v, x]",
     "broadcast_arrays": "a, a[0]; v, floats[:1]; v, 3",
-    "broadcast_to": "v, (2, len(v)); v, 1",
+    "broadcast_to": "v, (2, len(v)); v[:1], 3",
     "can_cast": "a, object; a, int",
     "choose": "mask * 1, [a, b]; mask * 1, [a, x]; mask * 3, (a, b), mode='wrap'",
     "clip": "a, -5, x; a, b, None; a, None, b; a, 0.5, 7; a, -5, 5, b; a, 0, x, out=(b,), where=mask;"
@@ -47,19 +47,19 @@ ARGUMENTS = {
     "copyto": "a, b; a, x; a, b, where=mask; v, v[::-1]; dst=v, src=x",
     "count_nonzero": "a; a, axis; a, axis=(0, 1), keepdims=True",
     "cumprod cumsum nancumprod nancumsum": f"{ALONG}; a, axis, out=b; v[:0]; v, dtype=object",
-    "cumulative_prod cumulative_sum": "v; a; a, axis=axis; a, axis=axis, include_initial=True",
+    "cumulative_prod cumulative_sum": "v; a, axis=axis; a, axis=axis, include_initial=True",
     "delete": "v, 0; a, [0], axis",
     "diag diagflat tril triu": "m; m, 1; m, -1; v",
     "diag_indices_from tril_indices_from triu_indices_from": "m",
     "diagonal trace": "m; a, 1; a, 0, 1, 2",
     "linalg.diagonal linalg.trace": "m; a; a, offset=-1",
-    "diff": "v; v, 2; v, 0; a, 1, axis; v, prepend=x; a, axis=axis, append=b; v, -1",
-    "dot inner": "v, v; m, n; m, m[0]; m[0], m; a, a.swapaxes(1, 2); a, a; v, x; v, floats; v, m",
+    "diff": "v; v, 2; v, 0; a, 1, axis; v, prepend=x; a, axis=axis, append=b",
+    "dot inner": "v, v; m, n; m, m[0]; m[0], m; a, a.swapaxes(1, 2); a, a; v, x; v, floats; v, np.outer(v, v)",
     "dsplit hsplit split vsplit": "a, 1; a, [1]",
     "einsum": "'ij,jk', m, n; 'ii', m; 'ii->i', m; 'ij->ji', m; 'i,i', v, v; 'i,j->ij', v, w; 'ijk,ijk->j', a, b;"
     "'...k,...k', a, b[0]; 'ij,jk,kl->il', m, n, m; 'i...->...', a; 'ij,ij,ij->', m, n, m; 'iij,k', m[..., None], v;"
     "m, [0, 1], n, [1, 2], [2, 0]; a, [..., 0], [...]; 'ij,j', m, m[0, :1]; ',i', x, v; 'ij,jk', m, n, optimize=True;"
-    "'aB', m; 'ij,j', m, w[:1].repeat(9); 'ij', v; 'i->i', v, out=v.copy()",
+    "'aB', m; 'ij,j', m[:, :1], w; 'i->i', v, out=v.copy()",
     "empty_like": "a[:0]; prototype=a[:0]",
     "expand_dims": "a, 0; a, (0, 2)",
     "extract": "mask, a; a, b; condition=a, arr=b; a, mask",
@@ -75,13 +75,15 @@ ARGUMENTS = {
     "lexsort": "(v, v[::-1]); (a, b), axis; m",
     "lib.stride_tricks.sliding_window_view": "v, 2",
     "linalg.matmul": "m, n; a, a.swapaxes(1, 2); m, m[0]",
-    "linalg.matrix_power": "m, 0; m, 1; m, 6; v, 2; np.triu(m, 1) + np.eye(len(m), dtype=int), 10**20",
+    "linalg.matrix_power": "m, 0; m, 1; m, 6; np.triu(m, 1) + np.eye(len(m), dtype=int), 10**20",
     "linalg.multi_dot": "[m, n]; [m[0], n, m, n[0]]; [m[:1], n, m, m, n[:, :1]]",
-    "linalg.outer outer": "v, w; m, v; v, floats",
+    "linalg.outer": "v, w; v, floats",
+    "outer": "v, w; m, v; v, floats",
     "linalg.tensordot": "m, n; m, n, axes=1",
     "linalg.vecdot": "a, b; a, b[0]; a, b, axis=axis",
     "nanmax nanmin": "a, axis",
-    "max amax min amin sum nansum prod nanprod": TOTALLING,
+    "max amax min amin": TOTALLING,
+    "sum nansum prod nanprod": f"{TOTALLING}; v[:0]",
     "may_share_memory shares_memory": "v, v[1:]; v, w",
     "mean": "a % 2**40; a % 2**40, axis; a % 99, (0, 1), keepdims=True",
     "nanmean": "v % 2**40",
@@ -91,17 +93,17 @@ ARGUMENTS = {
     "ones_like zeros_like": "a; a.T; a, bool; a, shape=(2, 2); a, dtype=object",
     "pad": "v, 2; m, ((1, 0), (0, 2)), constant_values=x;"
     " v, 3, 'wrap'; v, 1, 'reflect', reflect_type='odd'; v, 1, 'maximum'",
-    "partition": "np.sort(v), 1; v, 99",
-    "place putmask": "a, mask, [x, 1]; a, mask, b; a, b, x; a.T, mask.T, b; v[::-1], v, w; v[::-1], [], x",
-    "polyadd polysub": "v, w; v, v; x, v; v[:0], w; v[:0], x; [1, x], v; v, floats; m, n; m, v",
-    "polyder": "v; v, 0; v, 2; v, 9; v[:0]; v[:1]; v, -1; m",
+    "partition": "np.sort(v), 1",
+    "place putmask": "a, mask, [x, 1]; a, mask, b; a, b, x; a.T, mask.T, b; v[::-1], v, w",
+    "polyadd polysub": "v, w; v, v; x, v; v[:0], w; v[:0], x; [1, x], v; v, floats; m, n",
+    "polyder": "v; v, 0; v, 2; v, 9; v[:0]; v[:1]; m[:, :1]",
     "cross": "v[:3], w[:3]; np.resize(a, (2, 3)), [1, x, 0]; np.resize(a, (3, 4)), np.resize(b, (3, 4)), axis=0;"
-    "np.resize(a, (3, 2)), np.resize(b, (4, 1, 3)), 0, -1, 1; v[:3], floats[:3]; v[:1], w[:3]; v[:3], w[:3], 1; x, v",
+    "np.resize(a, (3, 2)), np.resize(b, (4, 1, 3)), 0, -1, 1; v[:3], floats[:3]",
     "ediff1d": "v; a; v[:0]; v[:1], x; v, [x, 1], w; v, to_begin=m; v, 0.5",
     "polymul": "v, w; np.append([0, 0], v), w; v * 0, w; v, x",
     "polyval": "v, x; v, a; np.tile(v, 5), x; np.tile(v, 5), m; v, np.tile(w, 32); [1, 2], v; v[:0], w; m, x",
     "ptp": "a, axis; a, keepdims=True",
-    "put": "a, [0, -1], [x, 2]; v, 99, x, 'wrap'; v, 99, x; a.T, [1, 0, 1], v; v[::-1], 99, x",
+    "put": "a, [0, -1], [x, 2]; v, 99, x, 'wrap'; a.T, [1, 0, 1], v; v[::-1], 99, x, 'clip'",
     "put_along_axis": "a, mask * 0, x, axis",
     "ravel": "a; a.T; a, 'F'",
     "real": "a.copy(); a.T + 0",  # On objects it is a view only before numpy 2.5.
@@ -117,9 +119,9 @@ ARGUMENTS = {
     "sort": f"{ALONG}; a % 9, axis",
     "squeeze": "a[:1]; a[:1], 0",
     "stack": f"{JOINING}; [a, b], axis",
-    "take": "v, [1, 0]; a, 0; a, [0, 0], axis; v, 99, mode='clip'; v, 99; v, [0], out=w[:1]",
+    "take": "v, [1, 0]; a, 0; a, [0, 0], axis; v, 99, mode='clip'; v, [0], out=w[:1]",
     "take_along_axis": "a, np.argsort(b, axis, 'stable'), axis",
-    "tensordot": "m, n; m, n, 1; v, w, 0; a, b, ([0, 2], [0, 2]); a, b, (axis, axis); v, m[:1], 1",
+    "tensordot": "m, n; m, n, 1; v, w, 0; a, b, ([0, 2], [0, 2]); a, b, (axis, axis); v[:1], m[:1], 1",
     "tile": "v, 2; m, (2, 1, 2)",
     "transpose": "a; a, (1, 0, 2)",
     "trim_zeros": "np.pad(v, 2); np.pad(v, 2), 'b'",
@@ -131,7 +133,30 @@ ARGUMENTS = {
     "vdot": "a, b; v, v",
     "where": "mask, a, b; a, b, x; a; mask, 1, a; mask, a, 0.5; a, mask, True",
 }
-CALLS = {name: arguments for names, arguments in ARGUMENTS.items() for name in names.split()}
+# These must raise whatever the operands are, and those above must not.
+WRONG_ARGUMENTS = {
+    "argmax argmin nanargmax nanargmin max amax min amin": "v[:0]",
+    "argsort": "v, kind='stable', stable=True",
+    "broadcast_to": "v, 1",
+    "concatenate hstack stack": "[m, [x] * len(m)]",
+    "cross": "v[:1], w[:3]; v[:3], w[:3], 1; x, v",
+    "cumulative_prod cumulative_sum": "a",
+    "diff polyder": "v, -1",
+    "dot inner": "v, v[1:]",
+    "einsum": "'ij', v; 'i,i', v, v[1:]",
+    "linalg.matrix_power": "v, 2",
+    "linalg.outer polyadd polysub": "m, v",
+    "partition take": "v, 99",
+    "place putmask": "v[::-1], [], x",
+    "put": "v, 99, x; v[::-1], 99, x",
+    "sum": "a, where=mask * 2, initial=x",
+    "tensordot": "v, m[:1], 1",
+}
+ACCEPTED, REFUSED = (
+    {name: arguments for names, arguments in table.items() for name in names.split()}
+    for table in (ARGUMENTS, WRONG_ARGUMENTS)
+)
+CALLS = ACCEPTED | {name: f"{ACCEPTED[name]}; {arguments}" for name, arguments in REFUSED.items()}
 
 OTHER_CODE = """np.median(v % 99); np.var(v % 99); np.quantile(v, [0, 0.5], method="lower");
 np.add.reduce(m); np.sum(v % 99, dtype=float); v * Fraction(1, 3); v == None; v != 'x';
@@ -145,7 +170,7 @@ m.trace(); a.transpose(2, 0, 1); a.strides; a.dtype.name; a.T.flags.f_contiguous
 list(reversed(v)); a.copy().real; np.vecdot(a, b); np.vecdot(a, b, axis=axis); a @ a.mT;
 m[0] @ np.stack([m, n]); ~a; v[v % 2 * 0 > 0]; np.add.reduce(array=m); np.add.reduceat(v, indices=[0, 2]);
 np.sum(a, where=(mask * 2).tolist(), initial=x); np.add(a, b, out=b, where=(mask * 2).tolist());
-np.sum(a, where=mask * 2, initial=x); np.add(a, b, order='F').strides; np.less(a, 0.5, order='F').strides;
+np.add(a, b, order='F').strides; np.less(a, 0.5, order='F').strides;
 a.cumsum(axis).flags.c_contiguous; np.sort(a, axis).flags.c_contiguous; a.argsort(axis).flags.c_contiguous;
 np.add.reduceat(a, [0, 0], axis).flags.c_contiguous; v.searchsorted(x, sorter=tuple(v.argsort())); v == {x, 1};
 a.T.flat == b.flat; a.flat < x; (f := a.flat, next(f), f.coords, list(f))[1:];
@@ -173,17 +198,20 @@ def outcome(code, arrays, others):
     return seen, described(list(arrays.values()))
 
 
-def check(code):
+def check(code, refused=False):
+    errors = []
     for seed in range(len(MIXES)):
         arrays, others = operands(seed)
         ours = {name: lm.array(values) for name, values in arrays.items()}
         try:
             expected = outcome(code, arrays, others)
         except (ArithmeticError, IndexError, TypeError, ValueError) as error:
+            errors.append(error)
             with pytest.raises(type(error)):
                 outcome(code, ours, others)
         else:
             assert outcome(code, ours, others) == expected, (code, seed)
+    assert (len(errors) == len(MIXES)) == refused, (code, errors[:1])
 
 
 def named(name):
@@ -195,10 +223,16 @@ def test_every_function_in_the_tables_has_arguments_here():
     assert set(FUNCTIONS) == set(map(named, CALLS)) - {None}
 
 
-@pytest.mark.parametrize("name", [name for name in CALLS if named(name) and CALLS[name]])
+@pytest.mark.parametrize("name", [name for name in ACCEPTED if named(name) and ACCEPTED[name]])
 def test_functions(name):
-    for arguments in CALLS[name].split(";"):
+    for arguments in ACCEPTED[name].split(";"):
         check(f"np.{name}({arguments})")
+
+
+@pytest.mark.parametrize("name", [name for name in REFUSED if named(name)])
+def test_refusals(name):
+    for arguments in REFUSED[name].split(";"):
+        check(f"np.{name}({arguments})", refused=True)
 
 
 @pytest.mark.parametrize("code", [code.strip() for code in OTHER_CODE.split(";")])
