@@ -102,12 +102,12 @@ def through_parquet(frame):
 def job_for(source, mix, n, seed):
     rng = np.random.default_rng(seed)
     scope = globals() | {"n": n, "new": lambda *shape: rng.integers(1, 2**64, shape, np.uint64)}
-    recipes = OPERANDS | {"a": mix}
+    sources = OPERANDS | {"a": mix}
 
     def prepared(source):
         for name in re.findall(r"(?<![.'])\b\w+", source):
-            if name in recipes and name not in scope:
-                scope[name] = prepared(recipes[name])()
+            if name in sources and name not in scope:
+                scope[name] = prepared(sources[name])()
         return functools.partial(eval, compile(source, "<job>", "eval"), scope)
 
     return prepared(source)

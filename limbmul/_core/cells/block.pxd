@@ -5,7 +5,7 @@ from limbmul._core.arithmetic.workspace cimport Workspace
 
 
 cdef enum:
-    BLOCK_CELLS = 1024
+    BLOCK_CELLS = 1024  # The cells of two operands and a result then take 24 KiB, and fit the first-level cache.
     SHORT_LIMBS = 8  # Up to here, loops of fixed length beat calls of the kernels.
 
 cdef enum Fault:

@@ -1,8 +1,8 @@
 """The one loop of every elementwise operation.
 
 It takes snapshots of the operands and broadcasts them a block at a time. A first pass bounds the limbs and the time of
-each block, so that the result is allocated, or refused, before any work. The second runs the blocks on the threads
-that they can feed. Results are always new arrays: a failure leaves nothing half done.
+each block, so that the result is allocated, or refused, before any work. The second runs the blocks, on as many threads
+as that time repays. Results are always new arrays: a failure leaves nothing half done.
 """
 
 cimport numpy as cnp
@@ -35,9 +35,9 @@ cnp.import_array()
 
 
 cdef enum:
-    POLL_BLOCKS = 1024
-    SHORT_INT_LIMBS = 64
-    LOCAL_CELLS = 192
+    POLL_BLOCKS = 1024  # The first pass looks for Ctrl-C once in a million elements.
+    SHORT_INT_LIMBS = 64  # Three such ints and their results take 3 KiB, which even a small stack can spare.
+    LOCAL_CELLS = 192  # Up to 64 elements of three operands are gathered on the stack.
 
 # What the first pass finds out about a block, and what the second reports.
 cdef struct BlockPlan:
@@ -109,7 +109,8 @@ cdef inline LengthStats stats_along(const Walk *walk, const cell *cells, size_t 
     return stats_of(cells, count)
 
 
-cdef inline cell worst_of(LengthStats stats) noexcept nogil:
+cdef inline cell widest_cell(LengthStats stats) noexcept nogil:
+    """A stand-in with the greatest length, negative if any value is. It has no limbs to read."""
     return big_cell(NULL, stats.widest or 1, stats.any_negative)
 
 
@@ -118,7 +119,7 @@ cdef double bound_block(const Call *call, const Block *b) noexcept nogil:
     cdef size_t i
     if call.traits & BOUND_BY_WIDTHS and max(b.x_stats.widest, b.y_stats.widest) <= 2 * SHORT_LIMBS:
         limbs = b.x_stats.total + b.y_stats.total + 3 * b.count
-        return min(limbs, b.count * call.routine.bound(worst_of(b.x_stats), worst_of(b.y_stats)))
+        return min(limbs, b.count * call.routine.bound(widest_cell(b.x_stats), widest_cell(b.y_stats)))
     for i in range(b.count):
         limbs += call.routine.bound(b.x[i], b.z[i])
     return limbs
@@ -138,6 +139,7 @@ cdef int measure(Call *call) except -1:
         limbs = bound_block(call, &b) if call.routine.bound else 0
         nanoseconds = nanoseconds_of(call.routine, &b, limbs)
         call.plans[index] = BlockPlan(b.x_stats, b.y_stats, call.room, 0, 0, Fault.NO_FAULT)
+        # A bound from 1e15 on is sure to be refused, and may not fit an integer.
         call.room += <size_t>(limbs * (1 + 1.0 / LONG)) + OVERRUN + 1 if limbs < 1e15 else limbs
         call.nanoseconds += nanoseconds
         call.longest_block = max(call.longest_block, nanoseconds)
@@ -145,7 +147,7 @@ cdef int measure(Call *call) except -1:
     return 0
 
 
-cdef int cut(Call *call, size_t block, BlockPlan *only) except -1:
+cdef int cut_into_blocks(Call *call, size_t block, BlockPlan *only) except -1:
     """Cut the elements into blocks of this many, and measure them."""
     if call.plans != only:
         release(<limb *>call.plans)
@@ -170,7 +172,8 @@ cdef int schedule_blocks(Call *call, Job *job, BlockPlan *only) except -1:
         return 0
     cdef size_t block = ceil_div(call.count, 4 * job.threads)
     if block < call.block:
-        cut(call, min(round_up(block, LANE_ROWS) if call.widest <= LANE_LIMBS else block, call.block), only)
+        block = round_up(block, LANE_ROWS) if call.widest <= LANE_LIMBS else block
+        cut_into_blocks(call, min(block, call.block), only)
     return schedule(job, call.nanoseconds, call.blocks, call.longest_block)
 
 
@@ -224,7 +227,7 @@ cdef size_t run(Call *call, Job *job, Dimensions shape) except? 0:
 
 
 cdef object apply_to_short_ints(Operation operation, object x, object y, object z):
-    """On the stack, with nothing to broadcast, measure or schedule. None if the operands or the work are too long."""
+    """Compute on the stack, with nothing to broadcast or schedule. None if the operands or the work are too long."""
     cdef limb limbs[6 * SHORT_INT_LIMBS + 2 * OVERRUN]
     cdef Context chain[MAX_CHAIN]
     cdef cell cells[5]
@@ -319,7 +322,7 @@ cdef class Operation:
         try:
             call.block = min(call.count or 1, <size_t>BLOCK_CELLS)
             room = make_room(&call, 1, local)
-            cut(&call, call.block, &only)
+            cut_into_blocks(&call, call.block, &only)
             schedule_blocks(&call, &job, &only)
             if job.threads > 1:
                 room = make_room(&call, job.threads, local)  # no-cython-lint

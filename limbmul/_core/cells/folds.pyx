@@ -1,4 +1,4 @@
-"""Operations applied again and again, each way written once for the whole table: folds, scans, and updates in place."""
+"""Folds, scans and updates in place: numpy's `reduce`, `accumulate` and `at`, written once for every operation."""
 
 cimport cython
 cimport numpy as cnp
@@ -36,10 +36,12 @@ cnp.import_array()
 
 
 cdef enum:
-    POLL_STEPS = 256
-    UPDATE_CELLS = 64
-    SEEN_PLACES = 2039  # a prime, so that no stride crowds the places together
-    MANY_ROWS = 256  # They go faster by whole columns, if those are few.
+    POLL_STEPS = 256  # Brief steps between two looks at the clock. Together they take some 5 ms at most.
+    UPDATE_CELLS = 64  # Updates that run together. They fill one group of the kernels.
+    SEEN_PLACES = 2039  # A prime, so that no stride crowds the places. Random ones first collide after about 57.
+    # Many short rows go by whole columns. Each column is one call of the driver, which the rows must repay, and one
+    # strided pass over the cells, of which a cache line holds eight.
+    MANY_ROWS = 256
     FEW_COLUMNS = 8
 
 cdef Operation ADD = OPERATIONS["add"], SUBTRACT = OPERATIONS["subtract"], MULTIPLY = OPERATIONS["multiply"]
@@ -85,10 +87,10 @@ cdef CellArray fold_as_tree(Operation operation, Snapshot level, Segments segmen
         for i in range(segments.count):
             if sizes[i] == 1:
                 results[i], sizes[i] = level.cells[starts[i]], 0
-                store.take_in(&results[i], 1, level.heap)
+                store.keep_limbs(&results[i], 1, level.heap)
             pairs += ceil_div(sizes[i], 2)
         if not pairs:
-            store.tidy()
+            store.compact_if_wasteful()
             return view_of(store.cells, store)
         left, right, pairs = blank_snapshot(pairs, level.heap), blank_snapshot(pairs, level.heap), 0
         for i in range(segments.count):
@@ -112,13 +114,13 @@ cdef CellArray fold_in_order(Operation operation, Snapshot values, Segments segm
     for i in range(segments.count):
         if segments.starts[i] < segments.stops[i]:
             results[i] = values.cells[segments.starts[i]]
-            store.take_in(&results[i], 1, values.heap)
+            store.keep_limbs(&results[i], 1, values.heap)
         for j in range(segments.starts[i] + 1, segments.stops[i]):
             if operation is GCD and results[i] == small_cell(1):
                 break
             store.replace(&results[i], stepper.step(results[i], values.cells[j]))
-            store.tidy()
-    store.tidy()
+            store.compact_if_wasteful()
+    store.compact_if_wasteful()
     return view_of(store.cells, store)
 
 
@@ -139,7 +141,7 @@ cdef object fold_all(Operation operation, CellArray values):
 
 
 cpdef CellArray fold_rows(Operation operation, CellArray values):
-    """For an associative operation, along the last of two or more axes."""
+    """Fold an associative operation along the last of two or more axes."""
     values = view_of(values.cells, values.store)  # Another thread may set the shape.
     cdef Dimensions shape = dimensions_of(values.cells)
     cdef cnp.PyArray_Dims kept = cnp.PyArray_Dims(<cnp.npy_intp *>shape.extents, shape.axes - 1)
@@ -161,7 +163,7 @@ cpdef bint is_associative(Operation operation) noexcept:
 
 
 cpdef bint can_fold(Operation operation) noexcept:
-    """Whether its result can be its operand."""
+    """Whether it gives one integer, which can be the operand of its next step."""
     return not operation.traits & (PLAIN_RESULTS | TWO_RESULTS)
 
 
@@ -195,7 +197,7 @@ cdef class Stepper:
             close_workspace(&self.w)
 
     cdef int run(self, Block *b, cell *results, const cell *x, const cell *y, size_t count) except -1:
-        """The caller is visiting the store, or has it to itself. A fault is left in the block."""
+        """The caller has pinned the store, or is its only user. A fault is left in the block."""
         cdef double limbs = 0
         cdef size_t i
         for i in range(count if self.operation.routine.bound else 0):
@@ -207,7 +209,7 @@ cdef class Stepper:
         b.r, b.count = results, count
         cdef double nanoseconds = nanoseconds_of(&self.operation.routine, b, limbs)
         require_memory(limbs, "the values")
-        # The room is claimed while other threads may write, and what is left of it is returned if none has.
+        # Other threads may write to the store meanwhile, so the room is claimed first. If none has, the rest goes back.
         cdef size_t claim = room_for(<size_t>limbs) + OVERRUN
         self.store.reserve(claim)
         b.w, b.free = &self.w, self.store.free
@@ -230,7 +232,7 @@ cdef class Stepper:
         return result
 
     cdef size_t add_up(self, cell *results, const cell *terms, size_t count) except? 0:
-        """Continue the running sum at results[-1] in the lanes, while the terms are short. Returns how many it took."""
+        """Continue the running sum at results[-1] in the lanes, while the terms are short. Returns their number."""
         count = min(count, <size_t>BLOCK_CELLS)
         cdef size_t widest = stats_of(terms, count).widest or 1
         if widest > CELL_LANE_LIMBS:
@@ -301,7 +303,7 @@ cdef int scan_rows(Operation operation, Store store, Snapshot source, size_t row
     for row in range(rows):
         start, i = row * run, row * run + 1
         results[start] = source.cells[start]
-        store.take_in(&results[start], 1, source.heap)
+        store.keep_limbs(&results[start], 1, source.heap)
         while i < start + run:
             if operation is ADD and max(length(results[i - 1]), length(source.cells[i])) <= CELL_LANE_LIMBS:
                 i += stepper.add_up(results + i, source.cells + i, start + run - i)
@@ -323,7 +325,7 @@ cpdef CellArray scan(Operation operation, CellArray values):
         for row in range(rows):
             for i in range(row * run + 1, row * run + run):
                 source.cells[i] = negated(source.cells[i])
-    if operation is MULTIPLY or stats_of(source.cells, source.count).widest > 16:
+    if operation is MULTIPLY or stats_of(source.cells, source.count).widest > CELL_LANE_LIMBS:
         for row in range(rows):
             least += least_limbs_of_scan(operation, source.cells + row * run, run)
         require_memory(least, "the running results")
@@ -338,7 +340,7 @@ cpdef CellArray scan(Operation operation, CellArray values):
     else:
         scan_rows(operation, store, source, rows, run)
     store.slack = -1
-    store.tidy()
+    store.compact_if_wasteful()
     return view_of(store.cells, store)
 
 
@@ -402,7 +404,7 @@ def update_at(Operation operation, CellArray target, positions, operands):
                 most, run = 1, 0
             for i in range(run):
                 if operation.traits & PICKS and source is not None and new[i] != old[i]:
-                    store.take_in(&new[i], 1, source.heap)
+                    store.keep_limbs(&new[i], 1, source.heap)
                 store.replace(cell_at(&walk, places[done + i]), new[i])
         finally:
             store.unpin()

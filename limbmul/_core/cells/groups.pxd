@@ -12,9 +12,9 @@ from limbmul._core.runtime.job cimport cancelled_at
 
 
 cdef enum:
-    GROUP_ROWS = 64
-    GROUP_LIMBS = 1 << 15
-    CLASSES = 1024
+    GROUP_ROWS = 64  # Eight times LANE_ROWS, so that a call's setup is spread thin, and its cells still fit the stack.
+    GROUP_LIMBS = 1 << 15  # The operands staged at once take about 256 KiB, and stay in the second-level cache.
+    CLASSES = 1024  # A key may hold two length classes below 32.
     DONE = 0  # What a classifier returns once it has computed the element itself, outside any group.
 
 cdef struct Group:
@@ -36,11 +36,12 @@ cdef inline size_t length_class(size_t n) noexcept nogil:
 
 
 cdef inline size_t longest_of_class(size_t n) noexcept nogil:
+    """The greatest length in the class of n."""
     return ((n - 1) | (~<size_t>0 >> 3 >> leading_zeros((n - 1) | 8))) + 1
 
 
 cdef inline bint suits_bundles(LengthStats factors, size_t count) noexcept nogil:
-    """Whether values are short enough for the cell kernels to multiply, and most are not far below the widest."""
+    """Whether values are short enough for the cell kernels to multiply, and fill a quarter of the bundles' limbs."""
     return factors.widest <= CELL_FACTOR_LIMBS and 4 * (factors.total + count) >= factors.widest * count
 
 

@@ -20,7 +20,7 @@ cdef limb GOLDEN = 0x9e3779b97f4a7c15ULL  # 2^64 over the golden ratio
 cdef limb TABLE_SEED = int.from_bytes(os.urandom(8), "little")  # No file can be made to crowd one slot.
 
 
-cdef inline limb stirred(limb x) noexcept nogil:
+cdef inline limb mixed(limb x) noexcept nogil:
     cdef double_limb product = <double_limb>x * GOLDEN
     return <limb>product ^ <limb>(product >> 64)
 
@@ -32,7 +32,7 @@ cdef inline limb hash_of(cell c, limb seed) noexcept nogil:
     cdef Value v
     read_value(&v, c)
     for i in range(1, v.n):
-        state = stirred(stirred(state ^ v.limbs[i]) + GOLDEN)
+        state = mixed(mixed(state ^ v.limbs[i]) + GOLDEN)
     return ((state - seed + v.limbs[0]) ^ sign_mask(c)) - sign_mask(c)
 
 
@@ -71,7 +71,7 @@ def factorize(CellArray values):
             c = source.cells[i]
             if cancelled_before(&job, i, length(c)):
                 break
-            key = stirred(stirred(hash_of(c, TABLE_SEED) ^ TABLE_SEED))
+            key = mixed(mixed(hash_of(c, TABLE_SEED) ^ TABLE_SEED))
             slot = key & last_slot
             while slots[slot] and (
                 slots[slot] ^ key > last_slot or compare_cells(source.cells[firsts[(slots[slot] & last_slot) - 1]], c)

@@ -10,7 +10,7 @@ from cpython.tuple cimport PyTuple_CheckExact, PyTuple_GET_ITEM, PyTuple_GET_SIZ
 from limbmul._core.arch.cells cimport SMALL_BITS, cell
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.cells.packing cimport from_integers, to_objects
-from limbmul._core.cells.rearranging cimport adopted, assign, discount, values_of
+from limbmul._core.cells.rearranging cimport assign, count_overwritten, storable_cells, values_of
 from limbmul._core.cells.store cimport (
     Snapshot, Store, int_of, read, require_writable, snapshot_of, stats_of, view_of, write_int
 )
@@ -53,7 +53,7 @@ cdef object operand(object value):
 
 
 cdef inline Py_ssize_t offset_along(cnp.ndarray cells, int axis, object index) except? -1:
-    """In bytes, or -1 if the index is not an integer in bounds. numpy then does the work, or the complaining."""
+    """The offset in bytes, or -1 unless the index is an integer in bounds. Any other index is left to numpy."""
     if not (PyLong_CheckExact(index) or is_numpy_integer(index)):
         return -1
     cdef Py_ssize_t i = clipped_index(index, NULL), extent = cnp.PyArray_DIM(cells, axis)
@@ -62,7 +62,7 @@ cdef inline Py_ssize_t offset_along(cnp.ndarray cells, int axis, object index) e
 
 
 cdef inline cell *element_at(cnp.ndarray cells, object key) except? NULL:
-    """Null unless the key is an integer for each axis."""
+    """The cell that the key picks, or null unless it is an integer for each axis."""
     cdef bint several = PyTuple_CheckExact(key)
     cdef char *at = cells.data
     cdef Py_ssize_t offset
@@ -88,6 +88,7 @@ cdef object plain_key(object key):
 
 
 cdef inline bint is_large_key(object key, Store store) noexcept:
+    """Whether it has an eighth as many entries as the store, so that a quick pass over all cells adds little."""
     if not (cnp.PyArray_Check(key) and cnp.PyArray_NDIM(key)):
         return False
     return 8 * cnp.PyArray_SIZE(key) >= cnp.PyArray_SIZE(store.cells)
@@ -101,12 +102,12 @@ cdef int put_int(Store store, cell *at, object value) except -1:
     else:
         store.reserve(limbs_in(value))
         store.replace(at, write_int(&store.free, value))
-    store.tidy()
+    store.compact_if_wasteful()
     return 0
 
 
-cdef object rearranged(CellArray array, str method, tuple arguments, dict options):
-    """What this method of ndarray makes of the cells. It only moves them."""
+cdef object call_on_cells(CellArray array, str method, tuple arguments, dict options):
+    """Call a method of ndarray that only moves elements, and wrap its result."""
     cdef Store store = array.store
     store.pin()
     try:
@@ -239,13 +240,13 @@ cdef class Container(CellArray):
         store.pin()
         try:
             if is_large_key(key, store):
-                (<object>cells)[key] = adopted(store, values)
-                store.slack = -1  # A stats of all costs less than picking the old values.
+                (<object>cells)[key] = storable_cells(store, values)
+                store.slack = -1  # Counting all the live limbs costs less than picking the old values.
                 return
             old = (<object>cells)[key]
             if not (cnp.PyArray_Check(old) and store.covers(old)):
-                discount(store, old)
-                new = adopted(store, values)
+                count_overwritten(store, old)
+                new = storable_cells(store, values)
                 (<object>cells)[key] = new if cnp.PyArray_Check(old) else new.reshape(())
                 return
         finally:
@@ -263,7 +264,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2], [3, 4]]).item(1, 0)
         3
         """
-        return rearranged(self, "item", index, {})
+        return call_on_cells(self, "item", index, {})
 
     def copy(self, order="C"):
         """Return a copy, which later assignments to this array do not change.
@@ -273,7 +274,7 @@ cdef class Container(CellArray):
         >>> lm.array([1, 2]).copy()
         BigIntArray([1, 2])
         """
-        return rearranged(self, "copy", (order,), {})
+        return call_on_cells(self, "copy", (order,), {})
 
     def diagonal(self, *arguments, **options):
         """Return a read-only view of a diagonal, like `numpy.ndarray.diagonal`.
@@ -283,7 +284,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2], [3, 4]]).diagonal()
         BigIntArray([1, 4])
         """
-        return rearranged(self, "diagonal", arguments, options)
+        return call_on_cells(self, "diagonal", arguments, options)
 
     def flatten(self, *arguments, **options):
         """Return a copy with one axis, like `numpy.ndarray.flatten`.
@@ -293,7 +294,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2], [3, 4]]).flatten()
         BigIntArray([1, 2, 3, 4])
         """
-        return rearranged(self, "flatten", arguments, options)
+        return call_on_cells(self, "flatten", arguments, options)
 
     def ravel(self, *arguments, **options):
         """Return the elements along one axis, as a view if possible, like `numpy.ndarray.ravel`.
@@ -303,7 +304,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2], [3, 4]]).ravel()
         BigIntArray([1, 2, 3, 4])
         """
-        return rearranged(self, "ravel", arguments, options)
+        return call_on_cells(self, "ravel", arguments, options)
 
     def reshape(self, *arguments, **options):
         """Return the elements in another shape, as a view if possible, like `numpy.ndarray.reshape`.
@@ -313,7 +314,7 @@ cdef class Container(CellArray):
         >>> lm.array([1, 2, 3, 4]).reshape(2, 2).tolist()
         [[1, 2], [3, 4]]
         """
-        return rearranged(self, "reshape", arguments, options)
+        return call_on_cells(self, "reshape", arguments, options)
 
     def squeeze(self, *arguments, **options):
         """Return a view without the axes of length one, like `numpy.ndarray.squeeze`.
@@ -323,7 +324,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2]]).squeeze()
         BigIntArray([1, 2])
         """
-        return rearranged(self, "squeeze", arguments, options)
+        return call_on_cells(self, "squeeze", arguments, options)
 
     def swapaxes(self, *arguments, **options):
         """Return a view with two axes swapped, like `numpy.ndarray.swapaxes`.
@@ -333,7 +334,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2]]).swapaxes(0, 1).tolist()
         [[1], [2]]
         """
-        return rearranged(self, "swapaxes", arguments, options)
+        return call_on_cells(self, "swapaxes", arguments, options)
 
     def transpose(self, *arguments, **options):
         """Return a view with the axes in another order, like `numpy.ndarray.transpose`.
@@ -343,7 +344,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2]]).transpose().tolist()
         [[1], [2]]
         """
-        return rearranged(self, "transpose", arguments, options)
+        return call_on_cells(self, "transpose", arguments, options)
 
     def tolist(self):
         """Return the elements as nested lists of Python ints.

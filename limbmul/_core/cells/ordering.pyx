@@ -21,10 +21,10 @@ cnp.import_array()
 
 
 cdef enum:
-    INSERTION_ITEMS = 8
-    SORTED_WORDS = 1 << 21
-    AHEAD = 16  # places, for prefetching
-    KEY_LENGTH_BITS = 16
+    INSERTION_ITEMS = 8  # So few items are sorted by insertion, which saves the three lowest levels of calls.
+    SORTED_WORDS = 1 << 21  # numpy sorts this many in a fraction of a second, during which Ctrl-C waits.
+    AHEAD = 16  # The limbs of tied values lie anywhere, so they are prefetched this many places ahead.
+    KEY_LENGTH_BITS = 16  # Values of 2^16 - 1 bits or more all tie, and `rekey` tells them apart.
     KEY_LEADING_BITS = SMALL_BITS - KEY_LENGTH_BITS
 
 cdef struct Item:
@@ -157,7 +157,7 @@ cdef void tag_keys(const cell *cells, size_t count, limb *tagged, int index_bits
 cdef void untag_keys(
     Job *job, const cell *cells, size_t count, limb *tagged, int index_bits, Item *items, char *firsts
 ) noexcept nogil:
-    """From sorted tags to the order of the values."""
+    """Turn sorted tags back into indices, and sort by their values those whose keys tie."""
     cdef limb index_mask = (<limb>1 << index_bits) - 1, key
     cdef size_t start = 0, stop = 0, turn = 0
     while start < count and not cancelled_before(job, turn, 0):
@@ -214,20 +214,20 @@ def sort_order(CellArray values):
     return order, firsts
 
 
-cdef inline cell outline(cell c) noexcept nogil:
-    """It grows with the value, and tells apart values of different signs or lengths. It reads no limb."""
+cdef inline cell coarse_key(cell c) noexcept nogil:
+    """A key that orders values by their signs and lengths, and small ones exactly. It reads no limb."""
     return with_sign(<limb>1 << SMALL_BITS | length_field(c), c) if is_big(c) else c >> 1
 
 
 cdef size_t first_extreme(Job *job, const cell *cells, size_t count, bint greatest) noexcept nogil:
-    """Most values lose by their outline or their top limb, which takes one branch that is easy to predict."""
+    """Most values lose by their coarse key or their top limb, which takes one branch that is easy to predict."""
     cdef limb flip = -<limb>(not greatest)
     cdef double_limb rank, best_rank = 0
     cdef size_t best = 0, i
     cdef cell c
     for i in range(count):
         c = cells[i]
-        rank = <double_limb>(outline(c) ^ flip ^ CELL_SIGN) << 64
+        rank = <double_limb>(coarse_key(c) ^ flip ^ CELL_SIGN) << 64
         rank |= (top_limb(c) if length_field(c) != LONG else 0) ^ sign_mask(c) ^ flip
         if rarely(rank >= best_rank):
             if cancelled_at(job, length_field(c)):
@@ -269,7 +269,7 @@ def find_extremes(CellArray values, size_t rows, bint greatest):
 
 
 def search_sorted(CellArray haystack, needles, bint right):
-    """As `numpy.searchsorted` in one axis. A visit spares the copy that would cost more than the search."""
+    """As `numpy.searchsorted` in one axis. The store is pinned, since a snapshot would cost more than the search."""
     cdef Snapshot sought = snapshot_of(needles)
     cdef cnp.ndarray places = new_ndarray(sought.shape, cnp.NPY_INTP), cells = haystack.cells
     cdef Store store = haystack.store

@@ -18,7 +18,7 @@ cnp.import_array()
 
 
 cdef object values_of(object cells, Store store):
-    """What numpy made of the cells of a store that is being visited: an int, a view, or a new array."""
+    """Wrap what numpy made of the cells of a pinned store, as an int, a view or a new array."""
     if not cnp.PyArray_Check(cells):
         return int_of(cells)
     return view_of(cells, store) if store.covers(cells) else array_borrowing(cells, store.heap)
@@ -47,7 +47,7 @@ cdef int assign(cnp.ndarray cells, Store store, object values) except -1:
         store.free = store.end = NULL
         store.heap, store.slack = source.heap, -1
     else:
-        store.take_in(source.cells, source.count, source.heap)
+        store.keep_limbs(source.cells, source.count, source.heap)
 
     publish_limbs()
     walk_array(&target, cells)
@@ -60,29 +60,29 @@ cdef int assign(cnp.ndarray cells, Store store, object values) except -1:
         start += run
     if store.slack >= 0:
         store.slack += 2 * stats_of(source.cells, source.count).total
-    store.tidy()
+    store.compact_if_wasteful()
     return 0
 
 
-cdef cnp.ndarray adopted(Store store, object values):
-    """Cells with these values that may be written to a store, for as long as the caller visits it."""
+cdef cnp.ndarray storable_cells(Store store, object values):
+    """Cells with these values, which may be written to the store for as long as the caller has it pinned."""
     cdef Snapshot source = snapshot_of(values)
     cdef cnp.ndarray cells = new_ndarray(source.shape, cnp.NPY_INT64)
-    store.take_in(source.cells, source.count, source.heap)
+    store.keep_limbs(source.cells, source.count, source.heap)
     publish_limbs()
     memcpy(cells.data, source.cells, source.count * sizeof(cell))
     return cells
 
 
-cdef int discount(Store store, object cells) except -1:
-    """Allow for the death of these cells of a visited store, which numpy has picked."""
+cdef int count_overwritten(Store store, object cells) except -1:
+    """numpy is about to overwrite these cells of a pinned store, so their limbs may die. Take them from its slack."""
     cdef cnp.ndarray dense = cnp.PyArray_Ravel(np.asarray(cells), cnp.NPY_KEEPORDER)
     store.slack -= 2 * stats_of(first_cell(dense), cnp.PyArray_SIZE(dense)).total
     return 0
 
 
 cdef class Pins:
-    """A context in which numpy may move the cells of some arrays. They must not outlive it."""
+    """A context that pins the stores of the cells that it lends to numpy. Those cells are valid only until it ends."""
 
     cdef set stores
 
@@ -125,17 +125,18 @@ cdef class Pins:
         return array_borrowing(cells, heap)
 
     def cells_for(self, CellArray target not None, values, replaced):
-        """Cells of the values, for numpy to write over some of `replaced`, which are cells of the target."""
+        """Cells of the values, which numpy may write to the target. It overwrites no cells but those in `replaced`."""
         self.cells_of(target)
-        discount(target.store, replaced)
-        return adopted(target.store, values)
+        count_overwritten(target.store, replaced)
+        return storable_cells(target.store, values)
 
 
 cdef class Rearranging:
     """A numpy function that only moves values, on the cells.
 
-    The named parameters hold values, or with a star sequences of values; the leading ones are given in order. Any
-    other argument goes through `selector`, with its name, and values of other types go through `integers`.
+    `leading` names its first parameters in order. `named` lists those that hold values, with a star before one that
+    holds a sequence of arrays. `integers` reads values that are not yet an array of ours. Every other argument is
+    converted by `selector`, which also gets its name.
     """
 
     cdef object function, integers, selector

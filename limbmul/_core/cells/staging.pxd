@@ -16,7 +16,7 @@ cdef inline bint are_equal(const cell *cells, size_t count) noexcept nogil:
 
 
 cdef inline bint are_rows(const cell *cells, size_t count, size_t width) noexcept nogil:
-    """Whether the limbs already lie equally spaced and `width` long, as those of a new, even array do."""
+    """Whether the limbs already lie equally spaced and `width` long, as in a new array of one length."""
     cdef limb expected = cells[0] & ~CELL_SIGN, step = (cells[count > 1] & ~CELL_SIGN) - expected, differences = 0
     cdef size_t i
     if width >= LONG or length_field(cells[0]) != width or (cells[0] ^ cells[count - 1]) & ~(CELL_SIGN | CELL_ADDRESS):

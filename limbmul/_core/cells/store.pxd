@@ -17,14 +17,14 @@ cdef extern from * nogil:
     void publish_limbs() noexcept
 
 cdef enum:
-    SNAPSHOT_CELLS = 16
+    SNAPSHOT_CELLS = 16  # This many lie in the snapshot itself, so that a small call does not allocate them.
 
 
 @cython.final
 cdef class Heap:
     cdef limb *limbs
     cdef list parts
-    cdef size_t held  # limbs, with those of its parts
+    cdef size_t held  # the limbs that it keeps alive, with those of its parts
 
 
 @cython.final
@@ -33,18 +33,18 @@ cdef class Store:
     cdef Heap heap
     cdef limb *free  # The unwritten end of the newest part of the heap.
     cdef limb *end
-    cdef ptrdiff_t slack  # how much more may be wasted before the store must be examined
+    cdef ptrdiff_t slack  # how many more limbs may be wasted before the live ones must be counted
     cdef size_t pins
-    cdef bint overdue  # It needs compacting, and is waiting for its pins to leave.
+    cdef bint overdue  # It needs compacting, which its pins prevent.
 
     cdef bint covers(self, cnp.ndarray cells) noexcept
-    cdef int hold(self, Heap heap) except -1
+    cdef int add_part(self, Heap heap) except -1
     cdef int reserve(self, size_t limbs) except -1
-    cdef int take_in(self, cell *cells, size_t count, Heap source) except -1
+    cdef int keep_limbs(self, cell *cells, size_t count, Heap source) except -1
     cdef void replace(self, cell *at, cell new) noexcept
     cdef void pin(self) noexcept
     cdef void unpin(self) noexcept
-    cdef void tidy(self) noexcept
+    cdef void compact_if_wasteful(self) noexcept
     cdef bint drop_older_parts(self, list parts, size_t live, size_t most) noexcept
     cdef void compact(self, size_t live) noexcept
 
@@ -61,7 +61,7 @@ cdef class Snapshot:
     cdef size_t count
     cdef Dimensions shape
     cdef Heap heap
-    cdef object owner  # of the shape
+    cdef object owner  # the ndarray that `shape` points into
     cdef cell local[SNAPSHOT_CELLS]
 
 

@@ -1,12 +1,14 @@
 """Who keeps the limbs of an array alive.
 
 A CellArray is an ndarray of cells, and the Store that it shares with its views. The store's Heap holds every limb that
-its cells point to. An assignment adds limbs and swaps one cell, so it replaces an element whole. When too much of a
-heap is dead, the store moves what is alive into a new one. Limbs are freed only with their heap, and code that lets
-other threads run keeps them in one of two ways:
+its cells point to. An assignment adds limbs and swaps one cell, so it replaces an element whole. Limbs that no cell
+points to any more are dead. When too many are, the store is compacted: its live values move to a new heap.
+
+Limbs are freed only with their heap. Code that lets other code run while it reads limbs protects them in one of two
+ways:
 
 - A Snapshot is a copy of the cells, with a reference to the heap.
-- A pins, from `enter` to `leave`, puts off all moving. It is for numpy, which works on the cells themselves.
+- A pin, from `pin` to `unpin`, puts off compaction. It is for code that works on the cells themselves, such as numpy.
 
 Everything else here holds the GIL from its first look at a store to its last. Only making a container can run
 other code meanwhile, through the garbage collector.
@@ -40,11 +42,11 @@ cdef extern from *:
 
 
 cdef enum:
-    HEAP_LIMBS = 32  # what a heap takes beside its values
-    LARGE_LIMBS = 1 << 13  # Smaller heaps come from Python's allocator.
-    SPARE_LIMBS = 256  # that any store may waste, so that short ones are not examined all the time
-    LEAST_GROWTH = 48
-    PATIENCE_MILLISECONDS = 50
+    HEAP_LIMBS = 32  # A heap is charged this much beside its values, for its object and its OVERRUN.
+    LARGE_LIMBS = 1 << 13  # From 64 KiB on, a freed heap is worth keeping for reuse. Smaller ones come from Python.
+    SPARE_LIMBS = 256  # Any store may waste this much, so that a short one is not examined after every write.
+    LEAST_GROWTH = 48  # A smaller part would be mostly HEAP_LIMBS.
+    PATIENCE_MILLISECONDS = 50  # Ten of Python's switch intervals, in which other threads can finish and unpin.
 
 cdef object array_class = CellArray, read_anything = None
 cdef tuple NO_ARGUMENTS = ()
@@ -111,7 +113,7 @@ cdef inline ptrdiff_t held_by(Heap heap) noexcept:
 
 
 cdef inline size_t allowance(size_t live, size_t count) noexcept nogil:
-    """The most that a heap may hold. With its cell, an element then takes twice its limbs and 16 bytes."""
+    """The most limbs that a heap may hold for `count` cells. An element then takes twice its limbs and 16 bytes."""
     return 2 * live + count + SPARE_LIMBS
 
 
@@ -126,7 +128,7 @@ cdef void move_values(cell *cells, size_t count, limb **free, const limb *kept=N
     for i in range(count):
         if is_big(cells[i]) and not lies_in(cells[i], kept, limbs):
             read_value(&v, cells[i])
-            if v.n <= 8:
+            if v.n <= 8:  # A copy of fixed length needs no call, and OVERRUN allows it.
                 for j in range(8):
                     free[0][j] = v.limbs[j]
             else:
@@ -137,37 +139,41 @@ cdef void move_values(cell *cells, size_t count, limb **free, const limb *kept=N
 @cython.no_gc
 @cython.freelist(16)
 cdef class Store:
-    """Its cells are dense in memory, in any order of their axes."""
+    """All the cells of an array and its views, with their heap. They are dense in memory, in any order of axes."""
 
     cdef bint covers(self, cnp.ndarray cells) noexcept:
         """Whether these are a view of its cells."""
         cdef size_t offset = first_cell(cells) - first_cell(self.cells)
         return offset < max(<size_t>cnp.PyArray_SIZE(self.cells), <size_t>1)
 
-    cdef int hold(self, Heap heap) except -1:
+    cdef int add_part(self, Heap heap) except -1:
         parts = [None, None]  # before self.heap is read, since the collector may run
         self.heap = link(parts, self.heap, heap)
         self.slack -= heap.held + HEAP_LIMBS
         return 0
 
     cdef int reserve(self, size_t limbs) except -1:
-        """Make room for values of this many limbs from `free` on."""
+        """Make room for this many limbs at `free`. The heap grows by an eighth at least, so its parts stay few."""
         cdef Heap heap
         limbs = room_for(limbs)
         if self.free == NULL or self.free + limbs > self.end:
             limbs = max(limbs, <size_t>LEAST_GROWTH, <size_t>held_by(self.heap) // 8)
             heap = new_heap(limbs)
-            self.hold(heap)
+            self.add_part(heap)
             self.free, self.end = heap.limbs, heap.limbs + limbs
         return 0
 
-    cdef int take_in(self, cell *cells, size_t count, Heap source) except -1:
-        """Make cells that point into `source` fit to be stored: share it if they use enough of it, or copy."""
+    cdef int keep_limbs(self, cell *cells, size_t count, Heap source) except -1:
+        """Keep alive the limbs of cells that point into `source`, so that the cells may be written to this store.
+
+        If they use enough of `source`, it becomes a part of the heap. Otherwise their limbs are copied, and they are
+        changed to point to the copies.
+        """
         if source is None or source is self.heap:
             return 0
         cdef size_t live = stats_of(cells, count).total
         if live and source.held + SPARE_LIMBS <= allowance(live, count):
-            self.hold(source)
+            self.add_part(source)
         elif live:
             self.reserve(live)
             move_values(cells, count, &self.free)
@@ -179,9 +185,10 @@ cdef class Store:
         at[0] = new
 
     cdef void pin(self) noexcept:
-        """Visits that overlap for ever would let the heap grow for ever, so a newcomer lets an overdue store drain.
+        """Put off compaction until `unpin`. If one is overdue, first wait for the pins that are in its way.
 
-        The wait is bounded, because a visitor may be this very thread, or one that a fork left behind.
+        Threads whose pins always overlap would otherwise let the heap grow for ever. The wait is bounded, because a pin
+        may belong to this very thread, or to one that a fork left behind.
         """
         for _ in range(<int>PATIENCE_MILLISECONDS):
             if not self.overdue:
@@ -195,14 +202,17 @@ cdef class Store:
         self.pins -= 1
         if self.overdue and not self.pins:
             self.overdue, self.slack = False, -1
-        self.tidy()
+        self.compact_if_wasteful()
 
-    cdef void tidy(self) noexcept:
-        """Call after any change. Each stats leaves a quarter of the allowance as slack, which pays for the next."""
+    cdef void compact_if_wasteful(self) noexcept:
+        """Call this after any change. Once the slack is used up, it counts the live limbs, and compacts if need be.
+
+        It leaves at least a quarter of the allowance as slack, so the writes that use it up pay for the next count.
+        """
         if self.slack >= 0:
             return
         try:
-            parts = [None, None]  # before the stats, since the collector may run
+            parts = [None, None]  # before the count, since the collector may run
         except MemoryError:
             return
         cdef size_t count = cnp.PyArray_SIZE(self.cells), live = stats_of(first_cell(self.cells), count).total
@@ -292,7 +302,7 @@ cdef cnp.ndarray new_ndarray(Dimensions shape, int typenum):
 
 
 cdef cnp.ndarray new_cells(object shape):
-    """Not yet filled in."""
+    """An ndarray of cells that the caller fills in."""
     cdef cnp.ndarray extents = np.array(shape, np.intp, ndmin=1)
     return new_ndarray(Dimensions(len(extents), <cnp.npy_intp *>cnp.PyArray_DATA(extents)), cnp.NPY_INT64)
 
@@ -304,7 +314,7 @@ cdef CellArray view_of(cnp.ndarray cells, Store store):
 
 
 cdef CellArray array_owning(cnp.ndarray cells, Heap heap, size_t used):
-    """From new cells that point to `used` limbs of a new heap."""
+    """An array of new cells, which point to `used` limbs of a new heap."""
     cdef Store store = new_store(cells)
     if used:
         store.heap = heap
@@ -314,11 +324,11 @@ cdef CellArray array_owning(cnp.ndarray cells, Heap heap, size_t used):
 
 
 cdef CellArray array_borrowing(cnp.ndarray cells, Heap heap):
-    """From new cells that point into the heap of other arrays."""
+    """An array of new cells, which point into a heap that other arrays may share."""
     if not (cnp.PyArray_CHKFLAGS(cells, cnp.NPY_ARRAY_OWNDATA) or cnp.PyArray_ISONESEGMENT(cells)):
         cells = cnp.PyArray_NewCopy(cells, cnp.NPY_KEEPORDER)
     cdef Store store = new_store(cells)
-    store.take_in(first_cell(cells), cnp.PyArray_SIZE(cells), heap)
+    store.keep_limbs(first_cell(cells), cnp.PyArray_SIZE(cells), heap)
     store.slack = 0
     return view_of(cells, store)
 
@@ -334,7 +344,7 @@ cdef class Snapshot:
 
 
 cdef Snapshot blank_snapshot(size_t count, Heap heap):
-    """With one axis, and cells that the caller fills in."""
+    """A snapshot with one axis, whose cells the caller fills in. It also serves as scratch that frees itself."""
     cdef Snapshot snapshot = Snapshot.__new__(Snapshot)
     snapshot.cells = <cell *>allocate(count) if count > SNAPSHOT_CELLS else &snapshot.local[0]
     snapshot.count, snapshot.shape, snapshot.heap = count, Dimensions(1, <cnp.npy_intp *>&snapshot.count), heap
@@ -376,7 +386,7 @@ cdef object int_of(cell c):
 
 
 cdef cell write_int(limb **free, object value) noexcept:
-    """There is room at `free` for its limbs, and at least one."""
+    """The cell of an int. There must be room at `free` for its limbs, and for one at least."""
     cdef size_t n = ceil_div(bits_in(value), 64)
     read_int(free[0], n or 1, value)
     return seal_trimmed(free, n, is_negative(value))

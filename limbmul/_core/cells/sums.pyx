@@ -1,4 +1,4 @@
-"""Sums of many values, in time that follows their total length: a long one is not added to again and again."""
+"""Sums of many values, in time that follows their total length. Short values never pay for a long running sum."""
 
 from libc.stdint cimport int64_t, uintptr_t
 
@@ -29,8 +29,8 @@ cdef extern from * nogil:
 
 
 cdef enum:
-    POLL_SEGMENTS = 4096
-    LIMBS_AHEAD = 128
+    POLL_SEGMENTS = 4096  # A look at the clock costs about as much as a few short segments.
+    LIMBS_AHEAD = 128  # The limbs of neighbours usually follow each other, so those 1 KiB on are prefetched.
 
 cdef struct Summing:
     Job *job
@@ -67,7 +67,7 @@ cdef inline void add_short(double_limb *columns, cell c, size_t width) noexcept 
     columns[width] += c < 0
 
 
-cdef inline bint settle(limb *x, const double_limb *columns, size_t width) noexcept nogil:
+cdef inline bint carry_columns(limb *x, const double_limb *columns, size_t width) noexcept nogil:
     """The magnitude of the columns' sum, in width + 1 limbs. Returns whether it is negative."""
     cdef double_limb carry = columns[width]
     cdef size_t j
@@ -96,7 +96,7 @@ cdef inline cell sum_of(Summing *s, const cell *cells, size_t count, size_t widt
         else:
             add_short(columns, cells[i], width)
 
-    cdef bint negative = settle(x, columns, width)
+    cdef bint negative = carry_columns(x, columns, width)
     if not longest:
         copy(s.free, x, width + 1)
         return seal(&s.free, width + 1, negative)
@@ -152,7 +152,7 @@ cdef CellArray sum_segments(Snapshot values, Segments segments):
 
 
 cdef Segments segments_of(cnp.ndarray starts, cnp.ndarray stops, size_t cells) except *:
-    """From contiguous intp arrays of one length, which the caller keeps to itself."""
+    """Check and wrap contiguous intp arrays of one length, which no other code may change."""
     cdef Segments segments = Segments(<cnp.npy_intp *>starts.data, <cnp.npy_intp *>stops.data, len(starts))
     cdef size_t i
     for i in range(segments.count):
@@ -185,7 +185,7 @@ cdef CellArray sum_short_groups(Snapshot values, const size_t *groups, size_t co
     else:
         add_to_groups(columns, values.cells, groups, values.count, SHORT_LIMBS)
     for i in range(count):
-        first_cell(results)[i] = seal(&free, width + 1, settle(free, columns + i * (width + 1), width))
+        first_cell(results)[i] = seal(&free, width + 1, carry_columns(free, columns + i * (width + 1), width))
     return array_owning(results, heap, free - heap.limbs)
 
 

@@ -52,10 +52,10 @@ cdef extern from "Python.h":
 
 
 cdef enum:
-    MAX_WORKERS = 256
+    MAX_WORKERS = 256  # Their handles lie on the caller's stack, in 2 KiB.
     WORKER_NANOSECONDS = 150_000  # A thread must get this much work to repay its start.
     LONG_TASK_NANOSECONDS = 1_000_000  # From about here on, a product's transform can use threads.
-    POLL_NANOSECONDS = 100_000_000
+    POLL_NANOSECONDS = 100_000_000  # Ctrl-C feels prompt, and a wait of 5 ms for the GIL costs a twentieth at most.
 
 # Only the main thread runs signal handlers, so no other asks for the GIL in the middle of a call. That matters at
 # exit: Python ends a daemon thread that asks, and its helpers would go on reading its stack.

@@ -12,7 +12,7 @@ cdef extern from * nogil:
     const bint EXACT_SIZES  # A build with assertions allocates no more than is asked for, for the sanitizers.
 
 cdef enum:
-    MUCH_LIMBS = 1 << 23
+    MUCH_LIMBS = 1 << 23  # From 64 MiB on, asking whether a size fits costs nothing beside filling it.
 
 # Working memory is aligned to 64 bytes, and no limbs are a null pointer.
 cdef limb *allocate(size_t limbs) except? NULL

@@ -30,11 +30,12 @@ cdef extern from * nogil:
 
 cdef enum:
     HEADER_LIMBS = 8  # An area starts with its capacity, and keeps its alignment after it.
+    # These bound what an idle process keeps, as docs/limits.md promises: 16 MiB in one area, and 32 MiB of values.
     KEPT_LIMBS = 1 << 21
-    RETIRED_AREAS = 8
-    RETIRED_LIMBS = 1 << 22  # in all
-    TRACEMALLOC_DOMAIN = 0x6c696d62
-    HUGE_PAGE = 1 << 21
+    RETIRED_LIMBS = 1 << 22
+    RETIRED_AREAS = 8  # enough for the temporaries of one expression
+    TRACEMALLOC_DOMAIN = 0x6c696d62  # "limb" in ASCII
+    HUGE_PAGE = 1 << 21  # in bytes, on x86-64 and on ARM with 4 KiB pages
 
 # Nobody waits for the lock: a thread that finds it taken does without the kept areas.
 cdef char lock = 0
@@ -103,7 +104,7 @@ cdef void release_untracked(limb *memory) noexcept nogil:
 
 
 cdef void drop_retired(size_t spared_limbs) noexcept:
-    """All but the newest, which have so many limbs at most."""
+    """Free the retired areas, but for the newest ones that have `spared_limbs` in all at most."""
     cdef size_t total = 0, i
     for i in range(<size_t>RETIRED_AREAS):
         total += capacity(retired[i])

@@ -5,6 +5,7 @@ from limbmul._core.runtime.job cimport Job, cancelled_at, interrupted
 
 
 cdef enum:
+    # None of these is critical. The work between two looks dwarfs a look, and still takes only milliseconds.
     POLL_TURNS = 1024
     SIGNAL_TURNS = 4096
     SIGNAL_LIMBS = 256

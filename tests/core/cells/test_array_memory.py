@@ -115,7 +115,7 @@ def test_assigning_for_ever_does_not_grow_an_array(eager_switching):
     for key in (7, slice(1, None), everything):
         assign(key)
         assert max(sizes) <= allowance(values)
-    with ThreadPoolExecutor(3) as pool:  # Their visits overlap, and each puts off the moving of limbs.
+    with ThreadPoolExecutor(3) as pool:  # Their pins overlap, and each puts off compaction.
         list(pool.map(assign, [everything] * 3))
     assert sys.getsizeof(a) <= allowance(values)
     assert max(sizes) <= 100 * allowance(values)

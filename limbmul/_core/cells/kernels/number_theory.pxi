@@ -23,6 +23,7 @@ cdef double gcd_bound(cell x, cell y) noexcept nogil:
 
 
 cdef double gcd_cost(const Block *b) noexcept nogil:
+    """A rough figure: Euclid's steps on each limb, and some twenty products for the levels of a half gcd."""
     return 50 + 20 * product_cost(b)
 
 
@@ -113,6 +114,7 @@ cdef void invert_block(Block *b) noexcept nogil:
 
 
 cdef double power_modulo_cost(const Block *b) noexcept nogil:
+    """Each bit of the exponent takes about one product of the modulus's length."""
     cdef size_t n = length(b.z[0]) + 1
     return 64 * (b.y_stats.widest + 0.5) * product_nanoseconds(n, n) / n
 

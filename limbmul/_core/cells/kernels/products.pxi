@@ -23,7 +23,8 @@ from limbmul._core.runtime.memory cimport has_room
 
 
 cdef enum:
-    # Longer products may share the transform of a common factor. Such a group mixes lengths too freely for slots.
+    # Longer products are grouped to share the transform of a common factor. The lengths in such a group differ too
+    # much for each product to keep a row as long as the longest.
     LONGEST_IN_SLOT = 240
 
 
@@ -125,7 +126,7 @@ cdef void multiply_block(Block *b) noexcept nogil:
         for i in range(b.count):
             b.r[i] = multiply_small(&free, b.x[i], b.y[i])
         b.free = free
-    elif b.count < (3 if widest <= CELL_FACTOR_LIMBS else <size_t>LANE_ROWS):
+    elif b.count < (3 if widest <= CELL_FACTOR_LIMBS else <size_t>LANE_ROWS):  # Most lanes would be empty.
         for i in range(b.count):
             multiply_values(b, i)
     elif suits_bundles(LengthStats(total, widest, False), b.count):
@@ -143,15 +144,16 @@ cdef double power_bound(cell x, cell exponent) noexcept nogil:
     cdef Value v
     if bits <= 1 or exponent <= 0:
         return 0
-    if bits * roughly(exponent) > 512:  # The length in bits overstates the logarithm of a short base by too much.
+    if bits * as_double(exponent) > 512:  # The length in bits overstates the logarithm of a short base by too much.
         read_value(&v, x)
         bits = (bits - 64 + log2(leading_bits(&v))) * (1 + 1e-9)
-    cdef double limbs = bits * roughly(exponent) / 64 + 2
+    cdef double limbs = bits * as_double(exponent) / 64 + 2
     # Squares may run as products, which take more room if they stay in their slots.
     return max(limbs, product_bound(x, x)) if exponent == small_cell(2) else limbs
 
 
 cdef double power_cost(const Block *b) noexcept nogil:
+    """A rough figure for products of middle length, since the lengths of the results are not known here."""
     return 8
 
 

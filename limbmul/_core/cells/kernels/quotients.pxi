@@ -37,6 +37,7 @@ cdef double divmod_bound(cell x, cell d) noexcept nogil:
 
 
 cdef double division_cost(const Block *b) noexcept nogil:
+    """A division takes about three products, and a pass over the limbs."""
     return 1 + 3 * product_cost(b)
 
 
@@ -138,7 +139,7 @@ cdef inline size_t classify_dividend(Block *b, size_t i, const void *divisor) no
 
 
 cdef void divide_run(Block *b, size_t start, size_t stop) noexcept nogil:
-    """These elements have one divisor."""
+    """These elements have one divisor. Lanes are used only for four or more, that fill a quarter of their limbs."""
     cdef size_t count = stop - start, i
     cdef LengthStats dividends = b.x_stats if count == b.count else stats_of(b.x + start, count)
     cdef limb *since = mark(b.w)

@@ -13,7 +13,7 @@ from limbmul._core.cells.staging cimport are_equal
 from limbmul._core.runtime.job cimport cancelled_at
 
 
-cdef double roughly(cell count) noexcept nogil:
+cdef double as_double(cell count) noexcept nogil:
     """A count >= 0 as a double, for a bound. It is capped near 2^500, which is finite and still beyond any memory."""
     cdef Value v
     if not is_big(count):
@@ -23,7 +23,7 @@ cdef double roughly(cell count) noexcept nogil:
 
 
 cdef double left_shift_bound(cell x, cell count) noexcept nogil:
-    return length(x) + <double>1 + roughly(count) / 64 if x and count >= 0 else 0
+    return length(x) + <double>1 + as_double(count) / 64 if x and count >= 0 else 0
 
 
 cdef double first_and_one(cell x, cell y) noexcept nogil:
