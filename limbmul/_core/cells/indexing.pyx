@@ -106,7 +106,7 @@ cdef int put_int(Store store, cell *at, object value) except -1:
     return 0
 
 
-cdef object call_on_cells(CellArray array, str method, tuple arguments, dict options):
+cdef object call_on_cells(CellArray array, str method, tuple arguments, dict options={}):
     """Call a method of ndarray that only moves elements, and wrap its result."""
     cdef Store store = array.store
     store.pin()
@@ -264,7 +264,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2], [3, 4]]).item(1, 0)
         3
         """
-        return call_on_cells(self, "item", index, {})
+        return call_on_cells(self, "item", index)
 
     def copy(self, order="C"):
         """Return a copy, which later assignments to this array do not change.
@@ -274,9 +274,9 @@ cdef class Container(CellArray):
         >>> lm.array([1, 2]).copy()
         BigIntArray([1, 2])
         """
-        return call_on_cells(self, "copy", (order,), {})
+        return call_on_cells(self, "copy", (order,))
 
-    def diagonal(self, *arguments, **options):
+    def diagonal(self, offset=0, axis1=0, axis2=1):
         """Return a read-only view of a diagonal, like `numpy.ndarray.diagonal`.
 
         Examples
@@ -284,9 +284,9 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2], [3, 4]]).diagonal()
         BigIntArray([1, 4])
         """
-        return call_on_cells(self, "diagonal", arguments, options)
+        return call_on_cells(self, "diagonal", (offset, axis1, axis2))
 
-    def flatten(self, *arguments, **options):
+    def flatten(self, order="C"):
         """Return a copy with one axis, like `numpy.ndarray.flatten`.
 
         Examples
@@ -294,9 +294,9 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2], [3, 4]]).flatten()
         BigIntArray([1, 2, 3, 4])
         """
-        return call_on_cells(self, "flatten", arguments, options)
+        return call_on_cells(self, "flatten", (order,))
 
-    def ravel(self, *arguments, **options):
+    def ravel(self, order="C"):
         """Return the elements along one axis, as a view if possible, like `numpy.ndarray.ravel`.
 
         Examples
@@ -304,9 +304,9 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2], [3, 4]]).ravel()
         BigIntArray([1, 2, 3, 4])
         """
-        return call_on_cells(self, "ravel", arguments, options)
+        return call_on_cells(self, "ravel", (order,))
 
-    def reshape(self, *arguments, **options):
+    def reshape(self, *shape, order="C", copy=None):
         """Return the elements in another shape, as a view if possible, like `numpy.ndarray.reshape`.
 
         Examples
@@ -314,9 +314,12 @@ cdef class Container(CellArray):
         >>> lm.array([1, 2, 3, 4]).reshape(2, 2).tolist()
         [[1, 2], [3, 4]]
         """
-        return call_on_cells(self, "reshape", arguments, options)
+        options = {} if order == "C" else {"order": order}
+        if copy is not None:  # numpy 2.0 has no such parameter.
+            options["copy"] = copy
+        return call_on_cells(self, "reshape", shape, options)
 
-    def squeeze(self, *arguments, **options):
+    def squeeze(self, axis=None):
         """Return a view without the axes of length one, like `numpy.ndarray.squeeze`.
 
         Examples
@@ -324,9 +327,9 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2]]).squeeze()
         BigIntArray([1, 2])
         """
-        return call_on_cells(self, "squeeze", arguments, options)
+        return call_on_cells(self, "squeeze", (axis,))
 
-    def swapaxes(self, *arguments, **options):
+    def swapaxes(self, axis1, axis2):
         """Return a view with two axes swapped, like `numpy.ndarray.swapaxes`.
 
         Examples
@@ -334,9 +337,9 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2]]).swapaxes(0, 1).tolist()
         [[1], [2]]
         """
-        return call_on_cells(self, "swapaxes", arguments, options)
+        return call_on_cells(self, "swapaxes", (axis1, axis2))
 
-    def transpose(self, *arguments, **options):
+    def transpose(self, *axes):
         """Return a view with the axes in another order, like `numpy.ndarray.transpose`.
 
         Examples
@@ -344,7 +347,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2]]).transpose().tolist()
         [[1], [2]]
         """
-        return call_on_cells(self, "transpose", arguments, options)
+        return call_on_cells(self, "transpose", axes)
 
     def tolist(self):
         """Return the elements as nested lists of Python ints.
