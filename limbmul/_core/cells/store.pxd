@@ -49,6 +49,13 @@ cdef class Store:
     cdef void compact(self, size_t live) noexcept
 
 
+# An array's cells with their store. It never changes, so whoever holds it has a pair that belongs together.
+@cython.final
+cdef class Contents:
+    cdef cnp.ndarray cells
+    cdef Store store
+
+
 cdef class CellArray(ValueArray):
     cdef cnp.ndarray cells
     cdef Store store
@@ -72,6 +79,7 @@ cdef cnp.ndarray new_ndarray(Dimensions shape, int typenum)
 cdef cnp.ndarray new_cells(object shape)
 
 cdef CellArray read(object values)
+cdef Contents contents_of(CellArray array)
 cdef Store new_store(cnp.ndarray cells)
 cdef CellArray view_of(cnp.ndarray cells, Store store)
 cdef CellArray array_owning(cnp.ndarray cells, Heap heap, size_t used)

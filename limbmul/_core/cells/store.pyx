@@ -274,6 +274,19 @@ cdef Store new_store(cnp.ndarray cells):
     return store
 
 
+@cython.no_gc
+@cython.freelist(16)
+cdef class Contents:
+    pass
+
+
+cdef Contents contents_of(CellArray array):
+    """The only way to an array's cells and store. They stay valid though other code resizes the array meanwhile."""
+    cdef Contents contents = Contents.__new__(Contents)
+    contents.cells, contents.store = array.cells, array.store
+    return contents
+
+
 cdef Store UNSET = new_store(np.zeros(0, np.int64))
 
 
