@@ -10,6 +10,7 @@ extension = {
     '-Xcdivision=True',
     '-Xauto_pickle=False',
     '-I', meson.project_source_root(),
+    get_option('debug') ? ['--line-directives'] : [],  # A debugger then shows the .pyx files, and not their C.
   ],
   'c_args': get_option('module_c_args') + exact_c_args + [
     '-isystem', numpy_include,
