@@ -21,7 +21,9 @@ from limbmul._core.arch.limbs cimport ceil_div, clear, negate, round_up
 from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.encoding cimport seal, stored_length
 from limbmul._core.cells.staging cimport are_rows, rows_at, rows_of
-from limbmul._core.cells.store cimport Heap, Store, array_owning, first_cell, int_of, new_heap, new_ndarray, stats_of
+from limbmul._core.cells.store cimport (
+    Contents, Heap, Store, array_owning, contents_of, first_cell, int_of, new_heap, new_ndarray, stats_of
+)
 from limbmul._core.cells.strided cimport Dimensions, Walk, add_axis, cells_from, transfer
 from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, interrupted, run_tasks, schedule
 from limbmul._core.runtime.memory cimport allocate, release
@@ -280,23 +282,26 @@ cdef object multiply_pinned(Work *work, Store first, Store second, Dimensions sh
 
 cdef object matrix_product(CellArray a, CellArray b):
     """a @ b, for the aligned, even arrays of one or two axes that need no more thought. Otherwise None."""
-    cdef cnp.ndarray x = a.cells, y = b.cells
+    cdef Contents left = contents_of(a), right = contents_of(b)
+    cdef cnp.ndarray x = left.cells, y = right.cells
     cdef cnp.npy_intp extents[2]
     cdef Work work
     if not (1 <= x.ndim <= 2 and 1 <= y.ndim <= 2 and x.shape[x.ndim - 1] == y.shape[0]):
         return None
     work.a, work.b = matrices_of(x, -1, x.ndim - 2, x.ndim - 1), matrices_of(y, -1, 1 if y.ndim == 2 else -1, 0)
     work.stack, work.terms, extents[0], extents[1] = 1, y.shape[0], work.a.lines, work.b.lines
-    return multiply_pinned(&work, a.store, b.store, Dimensions(x.ndim + y.ndim - 2, &extents[2 - x.ndim]), False)
+    cdef Dimensions shape = Dimensions(x.ndim + y.ndim - 2, &extents[2 - x.ndim])
+    return multiply_pinned(&work, left.store, right.store, shape, False)
 
 
 def sums_of_products(CellArray a, CellArray b, bint insist=False):
     """For shapes (s, i, k) and (s, j, k): the sums over k, or None. To insist, the caller has the arrays to itself."""
-    cdef cnp.ndarray x = a.cells, y = b.cells
+    cdef Contents left = contents_of(a), right = contents_of(b)
+    cdef cnp.ndarray x = left.cells, y = right.cells
     cdef cnp.npy_intp extents[3]
     cdef Work work
     if not (x.ndim == y.ndim == 3 and x.shape[0] == y.shape[0] and x.shape[2] == y.shape[2]):
         raise ValueError("the stacks of matrices are not aligned")
     work.a, work.b, work.stack, work.terms = matrices_of(x, 0, 1, 2), matrices_of(y, 0, 1, 2), x.shape[0], x.shape[2]
     extents[0], extents[1], extents[2] = work.stack, work.a.lines, work.b.lines
-    return multiply_pinned(&work, a.store, b.store, Dimensions(3, &extents[0]), insist)
+    return multiply_pinned(&work, left.store, right.store, Dimensions(3, &extents[0]), insist)

@@ -19,8 +19,8 @@ from limbmul._core.cells.encoding cimport bits_of, compare_cells, length, negate
 from limbmul._core.cells.ordering cimport pick_extremes
 from limbmul._core.cells.rearranging cimport assign
 from limbmul._core.cells.store cimport (
-    Snapshot, Store, blank_snapshot, first_cell, int_of, new_ndarray, new_store, require_writable, snapshot_of,
-    stats_of, stats_of_one, view_of,
+    Contents, Snapshot, Store, blank_snapshot, contents_of, first_cell, int_of, new_ndarray, new_store,
+    require_writable, snapshot_of, stats_of, stats_of_one, view_of,
 )
 from limbmul._core.cells.strided cimport Dimensions, Walk, cell_at, dimensions_of, size_of, walk_array
 from limbmul._core.cells.sums cimport Segments, equal_segments, segments_of, sum_segments
@@ -137,25 +137,25 @@ cdef object fold_all(Operation operation, CellArray values):
     cdef Snapshot snapshot = snapshot_of(values)
     cdef cnp.npy_intp start = 0, stop = snapshot.count
     cdef CellArray result = fold_segments(operation, snapshot, Segments(&start, &stop, 1), None)
-    return int_of(first_cell(result.cells)[0])
+    return int_of(first_cell(contents_of(result).cells)[0])
 
 
 cpdef CellArray fold_rows(Operation operation, CellArray values):
     """Fold an associative operation along the last of two or more axes."""
-    values = view_of(values.cells, values.store)  # Another thread may set the shape.
-    cdef Dimensions shape = dimensions_of(values.cells)
+    cdef Contents contents = contents_of(values), folded
+    cdef Dimensions shape = dimensions_of(contents.cells)
     cdef cnp.PyArray_Dims kept = cnp.PyArray_Dims(<cnp.npy_intp *>shape.extents, shape.axes - 1)
     cdef size_t columns = shape.extents[kept.len], rows = size_of(Dimensions(kept.len, kept.ptr)), i
     cdef CellArray result
     if goes_by_columns(rows, columns) and not operation.traits & PICKS:
-        result = view_of(values.cells[..., 0], values.store)
+        result = view_of(contents.cells[..., 0], contents.store)
         for i in range(1, columns):
-            column = view_of(values.cells[..., i], values.store)
+            column = view_of(contents.cells[..., i], contents.store)
             result = operation.apply(result, column, column, None)
         return result
-    cdef Snapshot source = snapshot_of(values), bounds = blank_snapshot(rows + 1, None)
-    result = fold_segments(operation, source, equal_segments(bounds, columns), None)
-    return view_of(cnp.PyArray_Newshape(result.cells, &kept, cnp.NPY_CORDER), result.store)
+    cdef Snapshot source = snapshot_of(contents), bounds = blank_snapshot(rows + 1, None)
+    folded = contents_of(fold_segments(operation, source, equal_segments(bounds, columns), None))
+    return view_of(cnp.PyArray_Newshape(folded.cells, &kept, cnp.NPY_CORDER), folded.store)
 
 
 cpdef bint is_associative(Operation operation) noexcept:
@@ -290,8 +290,9 @@ cdef int scan_columns(Operation operation, Store store, size_t run) except -1:
     """In place, a whole column at a time."""
     cdef CellArray before = view_of(store.cells[..., 0], store), column
     for i in range(1, run):
-        column = view_of(store.cells[..., i], store)
-        assign(column.cells, store, operation.apply(before, column, column, None))
+        cells = store.cells[..., i]
+        column = view_of(cells, store)
+        assign(cells, store, operation.apply(before, column, column, None))
         before = column
     return 0
 
@@ -372,8 +373,9 @@ def update_at(Operation operation, CellArray target, positions, operands):
 
     Positions that differ run together. After a fault they run one by one, so that all before it take effect.
     """
-    cdef Store store = target.store
-    cdef cnp.ndarray cells = target.cells, own_positions = np.array(positions, np.intp, order="C")
+    cdef Contents contents = contents_of(target)
+    cdef Store store = contents.store
+    cdef cnp.ndarray cells = contents.cells, own_positions = np.array(positions, np.intp, order="C")
     cdef const size_t *places = <size_t *>own_positions.data
     cdef Snapshot source = None if operands is None else snapshot_of(operands)
     cdef Stepper stepper = Stepper(operation, store)

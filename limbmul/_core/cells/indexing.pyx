@@ -12,7 +12,8 @@ from limbmul._core.arch.kernels cimport limb
 from limbmul._core.cells.packing cimport from_integers, to_objects
 from limbmul._core.cells.rearranging cimport assign, count_overwritten, storable_cells, values_of
 from limbmul._core.cells.store cimport (
-    Snapshot, Store, int_of, read, require_writable, snapshot_of, stats_of, view_of, write_int
+    Contents, Snapshot, Store, array_borrowing, contents_of, int_of, read, replace_contents, require_writable,
+    reshape_in_place, snapshot_of, stats_of, view_of, write_int,
 )
 from limbmul._core.convert.ints cimport bits_in, limbs_in
 
@@ -22,7 +23,6 @@ cnp.import_array()
 
 
 cdef extern from "Python.h":
-    Py_ssize_t Py_REFCNT(PyObject *value) noexcept
     Py_ssize_t clipped_index "PyNumber_AsSsize_t" (object index, PyObject *overflow_error) except? -1
 
 
@@ -108,12 +108,12 @@ cdef int put_int(Store store, cell *at, object value) except -1:
 
 cdef object call_on_cells(CellArray array, str method, tuple arguments, dict options={}):
     """Call a method of ndarray that only moves elements, and wrap its result."""
-    cdef Store store = array.store
-    store.pin()
+    cdef Contents contents = contents_of(array)
+    contents.store.pin()
     try:
-        return values_of(getattr(array.cells, method)(*arguments, **options), store)
+        return values_of(getattr(contents.cells, method)(*arguments, **options), contents.store)
     finally:
-        store.unpin()
+        contents.store.unpin()
 
 
 @cython.no_gc
@@ -127,13 +127,14 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2, 3], [4, 5, 6]]).shape
         (2, 3)
         """
-        return (<object>self.cells).shape
+        return (<object>contents_of(self).cells).shape
 
     @shape.setter
     def shape(self, shape):
-        cells = self.cells.view()
+        cdef Contents contents = contents_of(self)
+        cells = contents.cells.view()
         cells.shape = shape
-        self.cells = cells
+        reshape_in_place(self, cells, contents.store)
 
     @property
     def ndim(self):
@@ -144,7 +145,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2, 3], [4, 5, 6]]).ndim
         2
         """
-        return cnp.PyArray_NDIM(self.cells)
+        return cnp.PyArray_NDIM(contents_of(self).cells)
 
     @property
     def size(self):
@@ -155,7 +156,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2, 3], [4, 5, 6]]).size
         6
         """
-        return cnp.PyArray_SIZE(self.cells)
+        return cnp.PyArray_SIZE(contents_of(self).cells)
 
     @property
     def nbytes(self):
@@ -178,7 +179,7 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2, 3], [4, 5, 6]]).strides
         (24, 8)
         """
-        return (<object>self.cells).strides
+        return (<object>contents_of(self).cells).strides
 
     @property
     def flags(self):
@@ -189,7 +190,7 @@ cdef class Container(CellArray):
         >>> lm.array([1, 2, 3])[::2].flags.c_contiguous
         False
         """
-        return (<object>self.cells).flags
+        return (<object>contents_of(self).cells).flags
 
     @property
     def T(self):
@@ -200,35 +201,38 @@ cdef class Container(CellArray):
         >>> lm.array([[1, 2], [3, 4]]).T.tolist()
         [[1, 3], [2, 4]]
         """
-        return view_of(cnp.PyArray_Transpose(self.cells, NULL), self.store)
+        cdef Contents contents = contents_of(self)
+        return view_of(cnp.PyArray_Transpose(contents.cells, NULL), contents.store)
 
     def __len__(self):
-        return len(<object>self.cells)
+        return len(<object>contents_of(self).cells)
 
     def __iter__(self):
-        if not cnp.PyArray_NDIM(self.cells):
+        if not cnp.PyArray_NDIM(contents_of(self).cells):
             raise TypeError("iteration over a 0-d array")
         cdef Elements elements = Elements.__new__(Elements)
         elements.array = self
         return elements
 
     def __getitem__(self, key):
-        cdef cell *at = element_at(self.cells, key)
-        cdef Store store = self.store
+        cdef Contents contents = contents_of(self)
+        cdef cell *at = element_at(contents.cells, key)
         if at:
             return int_of(at[0])
+        cdef Store store = contents.store
         if type(key) is slice:
-            return view_of((<object>self.cells)[key], store)
+            return view_of((<object>contents.cells)[key], store)
         key = plain_key(key)
         store.pin()
         try:
-            return values_of((<object>self.cells)[key], store)
+            return values_of((<object>contents.cells)[key], store)
         finally:
             store.unpin()
 
     def __setitem__(self, key, value):
-        cdef cnp.ndarray cells = self.cells
-        cdef Store store = self.store
+        cdef Contents contents = contents_of(self)
+        cdef cnp.ndarray cells = contents.cells
+        cdef Store store = contents.store
         cdef cell *at = element_at(cells, key)
         values = operand(value)
         require_writable(cells)
@@ -369,23 +373,22 @@ cdef class Container(CellArray):
         >>> a
         BigIntArray([1, 2, 0])
         """
-        cdef Store store = self.store
+        cdef Contents old = contents_of(self), new
         cdef cnp.ndarray cells
-        store.pin()
+        old.store.pin()
         try:
-            cells = cnp.PyArray_NewCopy(self.cells, cnp.NPY_ANYORDER)
+            cells = cnp.PyArray_NewCopy(old.cells, cnp.NPY_ANYORDER)
             (<object>cells).resize(*shape, refcheck=False)
-            if not cnp.PyArray_ISONESEGMENT(self.cells):
+            if not cnp.PyArray_ISONESEGMENT(old.cells):
                 raise ValueError("resize only works on single-segment arrays")
-            if cells.size == self.cells.size:
-                self.cells = self.cells.reshape((<object>cells).shape, order="A")
+            if cells.size == old.cells.size:
+                reshape_in_place(self, old.cells.reshape((<object>cells).shape, order="A"), old.store)
                 return
-            if Py_REFCNT(<PyObject *>store) > 2 or self.cells.size != store.cells.size:
-                raise ValueError("cannot resize an array that is a view or has views; use np.resize")
-            self.cells = store.cells = cells
-            store.slack = -1
+            new = contents_of(array_borrowing(cells, old.store.heap))
+            if old.cells.size != old.store.cells.size or not replace_contents(self, old, new):
+                raise ValueError("cannot resize an array that is a view, has views or is in use; use np.resize")
         finally:
-            store.unpin()
+            old.store.unpin()
 
 
 @cython.final
@@ -402,11 +405,12 @@ cdef class Elements:
         return len(self.array) - self.index
 
     def __next__(self):
-        cdef cnp.ndarray cells = self.array.cells
+        cdef Contents contents = contents_of(self.array)
+        cdef cnp.ndarray cells = contents.cells
         cdef Py_ssize_t i = self.index
         if not cells.ndim or i >= cells.shape[0]:
             raise StopIteration
         self.index += 1
         if cells.ndim > 1:
-            return view_of((<object>cells)[i], self.array.store)
+            return view_of((<object>cells)[i], contents.store)
         return int_of((<cell *>(cells.data + i * cells.strides[0]))[0])

@@ -10,7 +10,7 @@ from limbmul._core.cells.driver cimport PLAIN_RESULTS, Operation
 from limbmul._core.cells.folds cimport can_fold, fold_all, fold_rows, is_associative, scan
 from limbmul._core.cells.indexing cimport Container, as_operand
 from limbmul._core.cells.rearranging cimport assign
-from limbmul._core.cells.store cimport CellArray, view_of
+from limbmul._core.cells.store cimport CellArray, Contents, contents_of, view_of
 
 from limbmul._core.cells.driver import NotIntegral
 from limbmul._core.cells.functions import powmod
@@ -62,10 +62,11 @@ cdef object operate(Operators array, Operation operation, object other, Side sid
 
 
 cdef object replace(CellArray array, object result):
-    shape = () if PyLong_Check(result) else (<object>(<CellArray>result).cells).shape
-    if shape != (<object>array.cells).shape:
+    cdef Contents contents = contents_of(array)
+    shape = () if PyLong_Check(result) else (<object>contents_of(<CellArray>result).cells).shape
+    if shape != (<object>contents.cells).shape:
         raise ValueError(f"a result of shape {shape} does not fit an output of shape {array.shape}")
-    assign(array.cells, array.store, result)
+    assign(contents.cells, contents.store, result)
     return array
 
 
@@ -80,14 +81,15 @@ cdef object multiply_matrices(Operators array, object other, Side side):
 
 cpdef object reduce_plainly(Operation operation, CellArray array, object axis):
     """The fold of all the values, or along an axis that is an int within range. For any other axis, None."""
-    cdef cnp.ndarray cells = array.cells
+    cdef Contents contents = contents_of(array)
+    cdef cnp.ndarray cells = contents.cells
     if axis is not None and (type(axis) is not int or not -cells.ndim <= axis < cells.ndim):
         return None
     if axis is None or cells.ndim == 1:
         return fold_all(operation, array)
     for place in range(axis % cells.ndim, cells.ndim - 1):
         cells = cnp.PyArray_SwapAxes(cells, place, place + 1)
-    return fold_rows(operation, view_of(cells, array.store))
+    return fold_rows(operation, view_of(cells, contents.store))
 
 
 cdef object reduce(Operators array, Operation operation, axis, dtype, out, keepdims, initial, where):
@@ -120,7 +122,8 @@ cdef object fold_plainly(Operation operation, object method, tuple inputs, dict 
     if options or not can_fold(operation) or not isinstance(inputs[0], CellArray):
         return None
     cdef CellArray values = inputs[0]
-    if values.cells.ndim != 1 or not values.cells.shape[0]:
+    cdef Contents contents = contents_of(values)
+    if contents.cells.ndim != 1 or not contents.cells.shape[0]:
         return None
     try:
         if method == "accumulate":

@@ -11,7 +11,9 @@ from limbmul._core.cells.encoding cimport (
     Value, address, bits_of, compare_cells, is_big, leading_bits, length, length_field, rarely, read_value,
     sign_mask, top_limb,
 )
-from limbmul._core.cells.store cimport Store, array_borrowing, blank_snapshot, first_cell, new_ndarray, snapshot_of
+from limbmul._core.cells.store cimport (
+    Contents, array_borrowing, blank_snapshot, contents_of, first_cell, new_ndarray, snapshot_of
+)
 from limbmul._core.cells.strided cimport Dimensions, Walk, cell_at, walk_array
 from limbmul._core.cells.sums cimport equal_segments
 from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish
@@ -271,8 +273,8 @@ def find_extremes(CellArray values, size_t rows, bint greatest):
 def search_sorted(CellArray haystack, needles, bint right):
     """As `numpy.searchsorted` in one axis. The store is pinned, since a snapshot would cost more than the search."""
     cdef Snapshot sought = snapshot_of(needles)
-    cdef cnp.ndarray places = new_ndarray(sought.shape, cnp.NPY_INTP), cells = haystack.cells
-    cdef Store store = haystack.store
+    cdef Contents contents = contents_of(haystack)
+    cdef cnp.ndarray places = new_ndarray(sought.shape, cnp.NPY_INTP), cells = contents.cells
     cdef size_t low, size, half, i
     cdef Walk walk
     cdef Job job
@@ -280,7 +282,7 @@ def search_sorted(CellArray haystack, needles, bint right):
         raise ValueError("searchsorted takes an array with one axis")
     begin(&job, None)
     walk_array(&walk, cells)
-    store.pin()
+    contents.store.pin()
     for i in range(sought.count):
         if cancelled_before(&job, i, length(sought.cells[i])):
             break
@@ -291,6 +293,6 @@ def search_sorted(CellArray haystack, needles, bint right):
                 low, half = low + half + 1, size - half - 1
             size = half
         (<cnp.npy_intp *>places.data)[i] = low
-    store.unpin()
+    contents.store.unpin()
     finish(&job)
     return places[()]

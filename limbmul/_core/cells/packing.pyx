@@ -15,7 +15,7 @@ from limbmul._core.cells.store cimport (
 )
 from limbmul._core.cells.strided cimport Dimensions, as_tuple, dimensions_of
 from limbmul._core.convert.ints cimport bits_in, is_negative, read_int
-from limbmul._core.runtime.memory cimport require_memory
+from limbmul._core.runtime.memory cimport MUCH_LIMBS, require_memory
 from limbmul._core.runtime.polling cimport check_signals
 
 import numpy as np
@@ -54,6 +54,8 @@ def from_ints(list ints, shape=None):
 
 cpdef CellArray from_integers(cnp.ndarray values):
     """From an array of numpy integers or bools."""
+    if cnp.PyArray_SIZE(values) >= MUCH_LIMBS:  # Asking for that much runs Python, which could reshape the original.
+        values = values.view()
     cdef bint has_signs = not cnp.PyArray_ISUNSIGNED(values)
     cdef cnp.ndarray cells = new_ndarray(dimensions_of(values), cnp.NPY_INT64)
     cdef cell *at = first_cell(cells)
@@ -78,7 +80,8 @@ cpdef CellArray from_integers(cnp.ndarray values):
 
 def from_rows(limbs, negative):
     """From uint64 magnitudes along a last axis, and bool signs that broadcast."""
-    cdef cnp.ndarray rows = np.require(limbs, np.uint64, "CA"), cells = new_cells(limbs.shape[: rows.ndim - 1])
+    cdef cnp.ndarray rows = np.require(limbs, np.uint64, "CA").view()  # Other code could reshape the original.
+    cdef cnp.ndarray cells = new_cells((<object>rows).shape[: rows.ndim - 1])
     cdef size_t count = cnp.PyArray_SIZE(cells), width = rows.shape[rows.ndim - 1], total = 0, n, i
     cdef cnp.ndarray signs = np.array(np.broadcast_to(negative, (<object>cells).shape), np.bool_, order="C")
     cdef const limb *first = <const limb *>rows.data

@@ -5,8 +5,8 @@ from libc.string cimport memcpy
 from limbmul._core.arch.cells cimport cell
 from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.store cimport (
-    CellArray, Heap, Snapshot, array_borrowing, first_cell, int_of, joined, new_ndarray, publish_limbs,
-    require_writable, snapshot_of, stats_of, view_of,
+    CellArray, Contents, Heap, Snapshot, array_borrowing, contents_of, first_cell, int_of, joined, new_ndarray,
+    publish_limbs, require_writable, snapshot_of, stats_of, view_of,
 )
 from limbmul._core.cells.strided cimport (
     Dimensions, Walk, as_tuple, cells_from, dimensions_of, extent_from_right, transfer, walk_array, walk_broadcast
@@ -99,12 +99,15 @@ cdef class Pins:
         while self.stores:
             (<Store>self.stores.pop()).unpin()
 
+    cdef Contents pinned(self, CellArray values):
+        cdef Contents contents = contents_of(values)
+        if contents.store not in self.stores:
+            self.stores.add(contents.store)
+            contents.store.pin()
+        return contents
+
     cpdef cells_of(self, CellArray values):
-        cdef Store store = values.store
-        if store not in self.stores:
-            self.stores.add(store)
-            store.pin()
-        return values.cells
+        return self.pinned(values).cells
 
     cpdef values_of(self, cells):
         cdef Heap heap = None
@@ -126,9 +129,9 @@ cdef class Pins:
 
     def cells_for(self, CellArray target not None, values, replaced):
         """Cells of the values, which numpy may write to the target. It overwrites no cells but those in `replaced`."""
-        self.cells_of(target)
-        count_overwritten(target.store, replaced)
-        return storable_cells(target.store, values)
+        cdef Store store = self.pinned(target).store
+        count_overwritten(store, replaced)
+        return storable_cells(store, values)
 
 
 cdef class Rearranging:

@@ -29,7 +29,7 @@ cdef class Heap:
 
 @cython.final
 cdef class Store:
-    cdef cnp.ndarray cells
+    cdef cnp.ndarray cells  # never replaced
     cdef Heap heap
     cdef limb *free  # The unwritten end of the newest part of the heap.
     cdef limb *end
@@ -45,8 +45,8 @@ cdef class Store:
     cdef void pin(self) noexcept
     cdef void unpin(self) noexcept
     cdef void compact_if_wasteful(self) noexcept
-    cdef bint drop_older_parts(self, list parts, size_t live, size_t most) noexcept
-    cdef void compact(self, size_t live) noexcept
+    cdef bint drop_older_parts(self, list parts, size_t live, size_t most) except -1
+    cdef int compact(self, size_t live) except -1
 
 
 # An array's cells with their store. It never changes, so whoever holds it has a pair that belongs together.
@@ -57,8 +57,7 @@ cdef class Contents:
 
 
 cdef class CellArray(ValueArray):
-    cdef cnp.ndarray cells
-    cdef Store store
+    cdef Contents _contents  # Only `contents_of` reads it, and only store.pyx writes it.
     cdef object __weakref__
 
 
@@ -79,7 +78,8 @@ cdef cnp.ndarray new_ndarray(Dimensions shape, int typenum)
 cdef cnp.ndarray new_cells(object shape)
 
 cdef CellArray read(object values)
-cdef Contents contents_of(CellArray array)
+cdef int reshape_in_place(CellArray array, cnp.ndarray cells, Store store) except -1
+cdef bint replace_contents(CellArray array, Contents old, Contents new) noexcept
 cdef Store new_store(cnp.ndarray cells)
 cdef CellArray view_of(cnp.ndarray cells, Store store)
 cdef CellArray array_owning(cnp.ndarray cells, Heap heap, size_t used)
@@ -88,6 +88,11 @@ cdef Snapshot snapshot_of(object values)
 cdef Snapshot blank_snapshot(size_t count, Heap heap)
 cdef object int_of(cell c)
 cdef cell write_int(limb **free, object value) noexcept
+
+
+cdef inline Contents contents_of(CellArray array):
+    """The only way to an array's cells and store. Call it once, and keep the result for as long as either is used."""
+    return array._contents
 
 
 cdef inline LengthStats stats_of_one(cell c) noexcept:

@@ -4,14 +4,19 @@ A CellArray is an ndarray of cells, and the Store that it shares with its views.
 its cells point to. An assignment adds limbs and swaps one cell, so it replaces an element whole. Limbs that no cell
 points to any more are dead. When too many are, the store is compacted: its live values move to a new heap.
 
-Limbs are freed only with their heap. Code that lets other code run while it reads limbs protects them in one of two
-ways:
+Other code can run in the middle of ours: an `__index__`, a signal handler, the garbage collector, or another thread. It
+may assign to an array, compact its store, or resize it. Two rules make that safe.
 
-- A Snapshot is a copy of the cells, with a reference to the heap.
-- A pin, from `pin` to `unpin`, puts off compaction. It is for code that works on the cells themselves, such as numpy.
+1. A function calls `contents_of` once for each array, and holds the result. That keeps the cells and their store alive,
+   and together. No other code reads an array's fields, and neither the pair nor the shape of its cells ever changes.
+2. Limbs are freed only with their heap, so a cell that was read from a store is valid only in one of three cases:
+   - It is in a Snapshot, which is a copy of the cells with a reference to the heap.
+   - The store is pinned, which puts off compaction. This is for code that works on the cells themselves, such as numpy.
+   - No other code has run since it was read. The methods of Store, `copy_cells`, `assign`, and the access to one
+     element rely on this. They allocate whatever could run Python before they look at the store.
 
-Everything else here holds the GIL from its first look at a store to its last. Only making a container can run
-other code meanwhile, through the garbage collector.
+The GIL makes two things atomic: each access to an array's field, and each step of that third case. Without it, the
+first needs a lock on the array and the second a lock on the store.
 """
 
 cimport cython
@@ -39,6 +44,7 @@ cdef extern from *:
     #define instance_of(type, no_arguments) (type)->tp_new(type, no_arguments, NULL)
     """
     object instance_of(PyTypeObject *kind, PyObject *no_arguments)
+    Py_ssize_t Py_REFCNT(PyObject *value) noexcept
 
 
 cdef enum:
@@ -84,8 +90,13 @@ cdef class Heap:
 
 
 cdef Heap new_heap(double limbs):
-    cdef Heap heap = Heap.__new__(Heap)
     require_memory(limbs, "the values")
+    return allocate_heap(limbs)
+
+
+cdef inline Heap allocate_heap(double limbs):
+    """Unlike `new_heap`, this runs no Python unless it fails. The size must be known to be sane."""
+    cdef Heap heap = Heap.__new__(Heap)
     cdef size_t size = <size_t>limbs + OVERRUN
     heap.limbs = allocate_values(&size) if size >= LARGE_LIMBS + OVERRUN else <limb *>PyMem_Malloc(size * sizeof(limb))
     heap.held = size - OVERRUN + HEAP_LIMBS
@@ -220,14 +231,17 @@ cdef class Store:
         if held_by(self.heap) > most - most // 4:
             if self.pins:
                 self.overdue = True
-            elif self.drop_older_parts(parts, live, most):
-                self.slack = most - held_by(self.heap)
-                return
             else:
-                self.compact(live)
+                try:
+                    if self.drop_older_parts(parts, live, most):
+                        self.slack = most - held_by(self.heap)
+                        return
+                    self.compact(live)
+                except MemoryError:  # The values are as good where they are.
+                    pass
         self.slack = max(most - held_by(self.heap), most // 4)
 
-    cdef bint drop_older_parts(self, list parts, size_t live, size_t most) noexcept:
+    cdef bint drop_older_parts(self, list parts, size_t live, size_t most) except -1:
         """Keep the newest part of the heap, and move only the values outside it. Returns whether that was enough.
 
         It serves an assignment to most of an array, whose own cost covers this pass over the cells.
@@ -244,28 +258,23 @@ cdef class Store:
                 outside += stored_length(cells[i])
         if 2 * outside > live or newest.held + room_for(outside) + 2 * HEAP_LIMBS > most:
             return False
-        try:
-            rest = new_heap(room_for(outside))
-        except MemoryError:
-            return False
+        rest = allocate_heap(room_for(outside))
         cdef limb *free = rest.limbs
         move_values(cells, count if outside else 0, &free, kept, limbs)
         self.free = self.end = NULL
         self.heap = link(parts, newest, rest)
         return True
 
-    cdef void compact(self, size_t live) noexcept:
+    cdef int compact(self, size_t live) except -1:
         cdef Heap heap = None
         cdef limb *free
         if live:
-            try:
-                heap = new_heap(room_for(live))
-            except MemoryError:  # The values are as good where they are.
-                return
+            heap = allocate_heap(room_for(live))
             free = heap.limbs
             move_values(first_cell(self.cells), cnp.PyArray_SIZE(self.cells), &free)
         self.free = self.end = NULL
         self.heap = heap
+        return 0
 
 
 cdef Store new_store(cnp.ndarray cells):
@@ -280,29 +289,44 @@ cdef class Contents:
     pass
 
 
-cdef Contents contents_of(CellArray array):
-    """The only way to an array's cells and store. They stay valid though other code resizes the array meanwhile."""
+cdef inline Contents new_contents(cnp.ndarray cells, Store store):
     cdef Contents contents = Contents.__new__(Contents)
-    contents.cells, contents.store = array.cells, array.store
+    contents.cells, contents.store = cells, store
     return contents
 
 
-cdef Store UNSET = new_store(np.zeros(0, np.int64))
+cdef Store NO_VALUES = new_store(np.zeros(0, np.int64))
+cdef Contents UNSET = new_contents(NO_VALUES.cells, NO_VALUES)
 
 
 @cython.no_gc
 cdef class CellArray(ValueArray):
     def __cinit__(self):
-        self.cells, self.store = UNSET.cells, UNSET
+        self._contents = UNSET
 
     def __init__(self, CellArray values not None):
         """Become a view of all the values."""
-        if self.store is not UNSET:
+        if contents_of(self).store is not NO_VALUES:
             raise TypeError("an array is initialized only once")
-        self.cells, self.store = values.cells, values.store
+        self._contents = contents_of(values)
 
     def __sizeof__(self):
-        return 256 + 8 * (self.store.cells.size + held_by(self.store.heap))
+        cdef Store store = contents_of(self).store
+        return 256 + 8 * (store.cells.size + held_by(store.heap))
+
+
+cdef int reshape_in_place(CellArray array, cnp.ndarray cells, Store store) except -1:
+    """Give the array another view of the store, which the caller has held since it took the array's contents."""
+    array._contents = new_contents(cells, store)
+    return 0
+
+
+cdef bint replace_contents(CellArray array, Contents old, Contents new) noexcept:
+    """Give the array another store, unless that would cut off a view or a call in progress. The caller holds `old`."""
+    if array._contents is not old or Py_REFCNT(<PyObject *>old) > 2 or Py_REFCNT(<PyObject *>old.store) > 1:
+        return False
+    array._contents = new
+    return True
 
 
 cdef cnp.ndarray new_ndarray(Dimensions shape, int typenum):
@@ -322,7 +346,7 @@ cdef cnp.ndarray new_cells(object shape):
 
 cdef CellArray view_of(cnp.ndarray cells, Store store):
     cdef CellArray array = <CellArray>instance_of(<PyTypeObject *>array_class, <PyObject *>NO_ARGUMENTS)
-    array.cells, array.store = cells, store
+    array._contents = new_contents(cells, store)
     return array
 
 
@@ -332,7 +356,10 @@ cdef CellArray array_owning(cnp.ndarray cells, Heap heap, size_t used):
     if used:
         store.heap = heap
         if heap.held > allowance(used, cnp.PyArray_SIZE(cells)):
-            store.compact(used)
+            try:
+                store.compact(used)
+            except MemoryError:  # The values are as good where they are.
+                pass
     return view_of(cells, store)
 
 
@@ -366,7 +393,7 @@ cdef Snapshot blank_snapshot(size_t count, Heap heap):
 
 cdef Snapshot snapshot_of(object values):
     cdef Snapshot snapshot
-    cdef cnp.ndarray cells
+    cdef Contents contents
     cdef limb small[2]
     cdef limb *free = small
     cdef Walk walk
@@ -380,13 +407,13 @@ cdef Snapshot snapshot_of(object values):
         snapshot.local[0], snapshot.shape.axes = write_int(&free, values), 0
         return snapshot
 
-    cells = (<CellArray?>values).cells
-    require_memory(cnp.PyArray_SIZE(cells), "a copy of the array")
-    snapshot = blank_snapshot(cnp.PyArray_SIZE(cells), None)
-    snapshot.owner, snapshot.shape = cells, dimensions_of(cells)
-    walk_array(&walk, cells)
+    contents = <Contents>values if type(values) is Contents else contents_of(<CellArray?>values)
+    require_memory(cnp.PyArray_SIZE(contents.cells), "a copy of the array")
+    snapshot = blank_snapshot(cnp.PyArray_SIZE(contents.cells), None)
+    snapshot.owner, snapshot.shape = contents.cells, dimensions_of(contents.cells)
+    walk_array(&walk, contents.cells)
     transfer(&walk, 0, snapshot.count, snapshot.cells, True)
-    snapshot.heap = (<CellArray>values).store.heap
+    snapshot.heap = contents.store.heap
     return snapshot
 
 

@@ -83,7 +83,7 @@ cpdef CellArray from_texts(list items, tuple shape=None, bint decimal_only=False
                 read_plain_str(&reader, results + i, item)
             poll(&reader.converter, i, length // NIBBLES)
     finally:
-        close_workspace(&reader.converter.w)
+        close_converter(&reader.converter)
     return array_owning(cells, heap, reader.free - heap.limbs)
 
 
@@ -119,7 +119,7 @@ def from_spans(list buffers, which, starts, ends, where):
                 read_plain_str(&reader, results + i, plain(item, False, where, i))
             poll(&reader.converter, i, lengths[i] // NIBBLES)
     finally:
-        close_workspace(&reader.converter.w)
+        close_converter(&reader.converter)
     return array_owning(cells, heap, reader.free - heap.limbs)
 
 

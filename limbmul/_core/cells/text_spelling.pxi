@@ -50,7 +50,7 @@ cpdef object to_texts(values):
             Py_XDECREF(slots[i])
             slots[i] = <PyObject *>text
     finally:
-        close_workspace(&c.w)
+        close_converter(&c)
     return only[0] if texts is None else texts
 
 
@@ -72,7 +72,7 @@ def to_spans(CellArray values):
             end = spell_cell(&c, end, source.cells[i], i)
             first_cell(offsets)[i + 1] = end - characters.data
     finally:
-        close_workspace(&c.w)
+        close_converter(&c)
     (<object>characters).resize(end - characters.data, refcheck=False)
     return characters, offsets
 

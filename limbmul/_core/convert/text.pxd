@@ -1,15 +1,17 @@
 # One number's limbs from and to decimal or hexadecimal text.
+from cpython.object cimport PyObject
+from cpython.ref cimport Py_INCREF, Py_XDECREF
 from libc.string cimport memcpy, memset
 
 from limbmul._core.algorithms.context cimport Context
-from limbmul._core.algorithms.dispatch cimport MAX_CHAIN
+from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Method
 from limbmul._core.algorithms.methods cimport automatic
 from limbmul._core.arch.kernels cimport limb, reverse_bytes
 from limbmul._core.arch.limbs cimport trimmed
 from limbmul._core.arithmetic.crossovers cimport SPELLED_PIECE
 from limbmul._core.arithmetic.digits cimport PowersOfTen, most_limbs
 from limbmul._core.arithmetic.digits_short cimport read_piece, spell_limb, spell_piece
-from limbmul._core.arithmetic.workspace cimport Workspace, open_workspace
+from limbmul._core.arithmetic.workspace cimport Workspace, close_workspace, open_workspace
 from limbmul._core.runtime cimport backend
 from limbmul._core.runtime.job cimport Job, begin, drop_gil, finish, schedule
 from limbmul._core.runtime.polling cimport cancelled_before
@@ -23,15 +25,24 @@ cdef enum:
 # What long values need. It points into itself, so it stays where it is opened.
 cdef struct Converter:
     Job job
+    PyObject *method  # The chain points into it, and a change of the tuning or the back end would free it.
     Context chain[MAX_CHAIN]
     Workspace w
     PowersOfTen powers
 
 
 cdef inline int open_converter(Converter *c) except -1:
+    cdef Method method = automatic()
     begin(&c.job, None)
-    open_workspace(&c.w, automatic().bind(c.chain, &c.job))
+    open_workspace(&c.w, method.bind(c.chain, &c.job))
+    Py_INCREF(method)
+    c.method = <PyObject *>method
     return 0
+
+
+cdef inline void close_converter(Converter *c) noexcept:
+    close_workspace(&c.w)
+    Py_XDECREF(c.method)
 
 
 cdef inline int start_converting(Converter *c, size_t limbs) except -1:
