@@ -184,6 +184,18 @@ def described(x):
     return list(map(described, x)) if isinstance(x, list | tuple) else (type(x), x if x == x else "nan")
 
 
+def traced(make):
+    """The result, and the bytes that it keeps and that making it took at most."""
+    gc.collect()
+    tracemalloc.start()
+    try:
+        result = make()
+        gc.collect()
+        return result, *tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+
+
 def interrupt_midway(call):
     """Ctrl-C, from the second run of a handler whose first run sets the timer again.
 

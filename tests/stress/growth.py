@@ -40,6 +40,11 @@ OPERANDS = {
     "uneven": "np.append((even >> 196 | 1)[:-1], lm.from_limbs(new(n // 10)))",  # Its longest value grows too.
     "backwards": "a[::-1]",  # A running result is long from the start.
     "repeated": "a[new(n) % (n // 4)]",
+    "windows": "np.lib.stride_tricks.sliding_window_view(even, n // 100)",  # It has n^2 / 100 elements.
+    "broadcast": "np.broadcast_to(even, (n // 100, n))",
+    "shared": "np.tile(lm.array([x, y]), n // 2)",  # The lengths of its elements add up to n^2 limbs.
+    "counts": "lm.array(64 * n - new(n) % 200)",
+    "near": "x + lm.array(range(40))",
     "ints": "a.tolist()",
     "texts": "lm.to_decimal(a).tolist()",
     "column": "pa.array(a, pa.large_string())",
@@ -61,6 +66,13 @@ JOBS = {
     (20_000, 18, 12): "lm.prod(range(1, n)); lm.prod(even); lm.convolve(even, even[::-1])",
     (10_000, 10, 10): """lm.powmod(even, 65537, 2**255 - 19); lm.invmod(even, 2**521 - 1);
         even.reshape(-1, 20) @ even[:400].reshape(20, 20)""",
+    # The cost follows the job: not the size of a view, the number of a value's users, or a bound on the result.
+    (2000, 100, 10): """windows.sum(1); windows.max(1); windows.argmin(); np.bitwise_xor.reduce(windows, 1);
+        windows.nbytes; broadcast.sum(0); broadcast.min()""",
+    (8000, 10, 10): """broadcast.nbytes; assign(shared.copy(), [0] * 50, (x + i for i in range(50)));
+        assign(even.copy(), [slice(None), *[0] * 50], (x + i for i in range(51))); lm.array([x] * n);
+        lm.array(x) >> counts; lm.array(x) | -counts; near[:, None] - near; near[:, None] // near""",
+    (100_000, 1, 1): "np.add.at(even, [5, 6], 1); np.searchsorted(even, 5); even[[5, 6]]; even[5:7].sum()",
 }  # fmt: skip
 # Each of these runs with `a` as the even array, and as the uneven one.
 ARRAY_JOBS = {

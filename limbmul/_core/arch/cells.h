@@ -51,7 +51,7 @@ struct CellKernels {
     LengthStats (*length_stats)(const cell *cells, size_t count); /* A long value counts as CELL_LONG limbs. */
     size_t (*combine)(Combination how, cell *r, const cell *x, const cell *y, size_t count, limb **free);
     /* r[i] = r[i - 1] + terms[i], for terms of up to `widest` <= CELL_LANE_LIMBS limbs, and sums from r[-1] on that
-     * fit one limb more in two's complement. */
+     * fit one limb more in two's complement. r may be terms. */
     void (*accumulate)(cell *r, const cell *terms, size_t count, size_t widest, limb **free);
 
     /* Whether x and y are in one of a set of orders; or x where they are, and otherwise y. */

@@ -6,6 +6,7 @@ from limbmul._core.cells.block cimport Block, BlockKernel, Bound, Cost, ElementK
 cdef enum Trait:
     # It lets `bound_block` skip a pass over short values. The operation promises that its bound is largest for the
     # widest operands, negative if any is, and never exceeds the stored lengths of the two by more than 3.
+    # This need hold only for operands of up to CELL_LANE_LIMBS limbs.
     BOUND_BY_WIDTHS = 1
     PICKS = 2  # A result may be an operand's cell.
     ASSOCIATIVE = 4  # and commutative
@@ -13,6 +14,7 @@ cdef enum Trait:
     GIVES_BOOLS = 16
     GIVES_FLOATS = 32
     GIVES_COUNTS = 64  # as int64
+    LOOSE_BOUND = 128  # A result may be far shorter than its bound, as when a difference cancels.
     PLAIN_RESULTS = GIVES_BOOLS | GIVES_FLOATS | GIVES_COUNTS
 
 cdef enum:

@@ -3,6 +3,8 @@
 It takes snapshots of the operands and broadcasts them a block at a time. A first pass bounds the limbs and the time of
 each block, so that the result is allocated, or refused, before any work. The second runs the blocks, on as many threads
 as that time repays. Results are always new arrays: a failure leaves nothing half done.
+
+Where a bound is huge and may be far too high, the second pass goes in stages, each with room for a few blocks only.
 """
 
 cimport numpy as cnp
@@ -12,22 +14,20 @@ from cpython.long cimport PyLong_Check
 from limbmul._core.algorithms.context cimport Context
 from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Method
 from limbmul._core.algorithms.methods cimport automatic
-from limbmul._core.arch.cells cimport LONG, OVERRUN, LengthStats, cell
+from limbmul._core.arch.cells cimport CELL_LANE_LIMBS, LONG, OVERRUN, LengthStats, cell
 from limbmul._core.arch.kernels cimport LANE_LIMBS, LANE_ROWS, check, limb
 from limbmul._core.arch.limbs cimport ceil_div, round_up
 from limbmul._core.arithmetic.workspace cimport Workspace, close_workspace, open_workspace
-from limbmul._core.cells.block cimport BLOCK_CELLS, SHORT_LIMBS
+from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.encoding cimport big_cell, stored_length
 from limbmul._core.cells.store cimport (
-    CellArray, Heap, Snapshot, array_borrowing, array_owning, blank_snapshot, int_of, joined, new_heap, new_ndarray,
-    snapshot_of, stats_of, stats_of_one, write_int,
+    CellArray, Heap, Snapshot, Store, array_borrowing, array_owning, blank_snapshot, held_by, int_of, joined, new_heap,
+    new_ndarray, new_store, stats_of, stats_of_one, strided_snapshot_of, walk_snapshot, write_int,
 )
-from limbmul._core.cells.strided cimport (
-    NUMPY_AXES, Dimensions, Walk, as_tuple, cells_from, extent_from_right, size_of, walk_broadcast
-)
+from limbmul._core.cells.strided cimport NUMPY_AXES, Dimensions, Walk, as_tuple, cells_from, extent_from_right, size_of
 from limbmul._core.convert.ints cimport limbs_in
 from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, is_brief, run_tasks, schedule
-from limbmul._core.runtime.memory cimport allocate, release
+from limbmul._core.runtime.memory cimport MUCH_LIMBS, allocate, release, require_memory
 
 from limbmul._core.convert.nesting import position
 
@@ -38,6 +38,11 @@ cdef enum:
     POLL_BLOCKS = 1024  # The first pass looks for Ctrl-C once in a million elements.
     SHORT_INT_LIMBS = 64  # Three such ints and their results take 3 KiB, which even a small stack can spare.
     LOCAL_CELLS = 192  # Up to 64 elements of three operands are gathered on the stack.
+    # A stage has room for this many limbs. That is milliseconds of work, which repays its threads, and a size that
+    # memory.pyx keeps for reuse.
+    STAGE_LIMBS = 1 << 20
+    STAGE_BLOCKS = 16  # on average, so that its threads can take several each
+    STAGED_GROWTH = 16  # Ordinary sums, of operands that the lanes take, ask for less and are never staged.
 
 # What the first pass finds out about a block, and what the second reports.
 cdef struct BlockPlan:
@@ -55,7 +60,8 @@ cdef struct Call:
     cell *gathered  # for each thread, a block of each operand
     char *results
     cell *second_results
-    limb *limbs
+    size_t first_block  # of those that are running
+    limb *limbs  # their room
     const Context *context
     double room, nanoseconds, longest_block
     size_t widest
@@ -117,7 +123,7 @@ cdef inline cell widest_cell(LengthStats stats) noexcept nogil:
 cdef double bound_block(const Call *call, const Block *b) noexcept nogil:
     cdef double limbs = 0
     cdef size_t i
-    if call.traits & BOUND_BY_WIDTHS and max(b.x_stats.widest, b.y_stats.widest) <= 2 * SHORT_LIMBS:
+    if call.traits & BOUND_BY_WIDTHS and max(b.x_stats.widest, b.y_stats.widest) <= CELL_LANE_LIMBS:
         limbs = b.x_stats.total + b.y_stats.total + 3 * b.count
         return min(limbs, b.count * call.routine.bound(widest_cell(b.x_stats), widest_cell(b.y_stats)))
     for i in range(b.count):
@@ -181,11 +187,11 @@ cdef inline double room_of(const Call *call, size_t index) noexcept nogil:
     return (call.plans[index + 1].start if index + 1 < call.blocks else call.room) - call.plans[index].start
 
 
-cdef void run_planned_block(void *argument, size_t index, size_t worker) noexcept nogil:
+cdef void run_planned_block(void *argument, size_t task, size_t worker) noexcept nogil:
     cdef const Call *call = <const Call *>argument
+    cdef size_t index = call.first_block + task, start = index * call.block
     cdef BlockPlan *plan = &call.plans[index]
-    cdef size_t start = index * call.block
-    cdef limb *limbs = call.limbs + <size_t>plan.start if call.limbs else NULL
+    cdef limb *limbs = call.limbs + <size_t>(plan.start - call.plans[call.first_block].start) if call.limbs else NULL
     cdef Workspace w
     cdef Block b
     read_block(call, index, worker, &b)
@@ -211,19 +217,53 @@ cdef Dimensions broadcast(Dimensions x, Dimensions y, cnp.npy_intp *end) except 
     return Dimensions(axes, end - axes)
 
 
-cdef size_t run(Call *call, Job *job, Dimensions shape) except? 0:
-    """Returns the limbs that the results use."""
+cdef size_t run(Call *call, Job *job, Dimensions shape, size_t first, size_t stop) except? 0:
+    """Run these blocks, whose room starts at call.limbs. Returns the limbs that their results use."""
     cdef Context chain[MAX_CHAIN]
     cdef Method method = automatic()
     cdef size_t used = 0, index
-    call.context = method.bind(chain, job)
-    run_tasks(job, run_planned_block, call, call.blocks)
+    call.context, call.first_block = method.bind(chain, job), first
+    run_tasks(job, run_planned_block, call, stop - first)
     finish(job)
-    for index in range(call.blocks):
+    for index in range(first, stop):
         used += call.plans[index].used
         if call.plans[index].fault:
             raise_fault(call.plans[index].fault, position(call.plans[index].faulty, as_tuple(shape)))
     return used
+
+
+cdef bint needs_stages(const Call *call, Snapshot x, Snapshot y, Snapshot z) noexcept:
+    """Whether a loose bound asks for far more memory than the operands have, as it can when they broadcast."""
+    cdef double at_hand = <double>call.count + held_by(x.heap) + held_by(y.heap) + held_by(z.heap)
+    return call.traits & LOOSE_BOUND and call.count > 1 and STAGED_GROWTH * at_hand < call.room < 1e15
+
+
+cdef Heap run_in_stages(Call *call, Job *job, Dimensions shape):
+    """Run a few blocks at a time, and keep only the limbs that they use. Returns the heap of all the results.
+
+    The call is refused as soon as the rest would not fit, if it used as much of its room as the stages so far.
+    """
+    cdef Store kept = new_store(None)
+    cdef size_t first = 0, stop, start, count
+    cdef double used = 0, room
+    cdef Heap heap
+    while first < call.blocks:
+        stop, room = first + 1, room_of(call, first)
+        while stop < call.blocks and room + room_of(call, stop) <= <double>STAGE_LIMBS:
+            stop, room = stop + 1, room + room_of(call, stop)
+        heap = None  # The last stage's memory is free before the next is allocated.
+        heap = new_heap(room)
+        call.limbs = heap.limbs
+        used += run(call, job, shape, first, stop)
+        require_memory(used * call.room / (call.plans[first].start + room), "the values")
+        start = first * call.block
+        count = min(stop * call.block, call.count) - start
+        kept.keep_limbs(<cell *>call.results + start, count, heap)
+        if call.second_results:
+            kept.keep_limbs(call.second_results + start, count, heap)
+        first = stop
+        PyErr_CheckSignals()
+    return kept.heap
 
 
 cdef object apply_to_short_ints(Operation operation, object x, object y, object z):
@@ -289,9 +329,9 @@ cdef class Operation:
         return self.apply_to_all(x, y, z, workers)
 
     cdef object apply_to_all(self, object x, object y, object z, object workers):
-        cdef Snapshot first = snapshot_of(x)
-        cdef Snapshot second = snapshot_of(y) if self.inputs > 1 and y is not x else first
-        cdef Snapshot third = snapshot_of(z) if self.inputs > 2 else second
+        cdef Snapshot first = strided_snapshot_of(x)
+        cdef Snapshot second = strided_snapshot_of(y) if self.inputs > 1 and y is not x else first
+        cdef Snapshot third = strided_snapshot_of(z) if self.inputs > 2 else second
         cdef cnp.npy_intp extents[NUMPY_AXES]
         cdef Dimensions shape = broadcast(first.shape, second.shape, &extents[0] + <int>NUMPY_AXES)
         cdef bint plain = self.traits & PLAIN_RESULTS
@@ -300,16 +340,17 @@ cdef class Operation:
         cdef cell local[LOCAL_CELLS]
         cdef Heap heap = None
         cdef Snapshot room
-        cdef size_t used
+        cdef size_t used = 0, block
+        cdef bint staged
         cdef BlockPlan only
         cdef Call call
         cdef Job job
         begin(&job, workers)
         if self.inputs > 2:
             shape = broadcast(shape, third.shape, &extents[0] + <int>NUMPY_AXES)
-            walk_broadcast(&call.operands[2], third.cells, third.shape, shape)
-        walk_broadcast(&call.operands[0], first.cells, first.shape, shape)
-        walk_broadcast(&call.operands[1], second.cells, second.shape, shape)
+            walk_snapshot(&call.operands[2], third, shape)
+        walk_snapshot(&call.operands[0], first, shape)
+        walk_snapshot(&call.operands[1], second, shape)
 
         call.routine, call.results, call.second_results = &self.routine, <char *>&scalars[0], &scalars[1]
         call.inputs, call.traits, call.count = self.inputs, self.traits, size_of(shape)
@@ -323,13 +364,20 @@ cdef class Operation:
             call.block = min(call.count or 1, <size_t>BLOCK_CELLS)
             room = make_room(&call, 1, local)
             cut_into_blocks(&call, call.block, &only)
+            staged = call.room > <double>MUCH_LIMBS and needs_stages(&call, first, second, third)
+            if staged:
+                block = <size_t>(call.count / call.room * <double>(STAGE_LIMBS // STAGE_BLOCKS)) or 1
+                cut_into_blocks(&call, min(block, call.block), &only)
             schedule_blocks(&call, &job, &only)
             if job.threads > 1:
                 room = make_room(&call, job.threads, local)  # no-cython-lint
-            if self.routine.bound:
-                heap = new_heap(call.room)
-                call.limbs = heap.limbs
-            used = run(&call, &job, shape)
+            if staged:
+                heap = run_in_stages(&call, &job, shape)
+            else:
+                if self.routine.bound:
+                    heap = new_heap(call.room)
+                    call.limbs = heap.limbs
+                used = run(&call, &job, shape, 0, call.blocks)
         finally:
             if call.plans != &only:
                 release(<limb *>call.plans)
@@ -342,4 +390,4 @@ cdef class Operation:
             return array_borrowing(results, heap), array_borrowing(second_results, heap)
         if self.traits & PICKS:
             return array_borrowing(results, joined(first.heap, second.heap))
-        return array_owning(results, heap, used)
+        return array_borrowing(results, heap) if staged else array_owning(results, heap, used)

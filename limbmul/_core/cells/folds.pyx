@@ -2,7 +2,8 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.string cimport memcpy, memset
+from cpython.exc cimport PyErr_CheckSignals
+from libc.string cimport memset
 
 from limbmul._core.algorithms.context cimport Context
 from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Method
@@ -19,11 +20,11 @@ from limbmul._core.cells.encoding cimport bits_of, compare_cells, length, negate
 from limbmul._core.cells.ordering cimport pick_extremes
 from limbmul._core.cells.rearranging cimport assign
 from limbmul._core.cells.store cimport (
-    Contents, Snapshot, Store, blank_snapshot, contents_of, first_cell, int_of, new_ndarray, new_store,
-    require_writable, snapshot_of, stats_of, stats_of_one, view_of,
+    Contents, Heap, Snapshot, Store, blank_snapshot, contents_of, copy_cells, first_cell, int_of, new_ndarray,
+    new_store, require_writable, snapshot_of, stats_of, stats_of_one, strided_snapshot_of, view_of, walk_snapshot,
 )
-from limbmul._core.cells.strided cimport Dimensions, Walk, cell_at, dimensions_of, size_of, walk_array
-from limbmul._core.cells.sums cimport Segments, equal_segments, segments_of, sum_segments
+from limbmul._core.cells.strided cimport Dimensions, Walk, cell_at, dimensions_of, size_of, transfer, walk_array
+from limbmul._core.cells.sums cimport Segments, blank_bounds, equal_segments, segments_of, sum_segments
 from limbmul._core.runtime.job cimport Job, begin, drop_gil, finish, interrupted, schedule, take_gil
 from limbmul._core.runtime.memory cimport require_memory
 from limbmul._core.runtime.polling cimport check_signals
@@ -37,6 +38,7 @@ cnp.import_array()
 
 cdef enum:
     POLL_STEPS = 256  # Brief steps between two looks at the clock. Together they take some 5 ms at most.
+    PART_CELLS = 1 << 16  # A part's tree has enough pairs to repay its sixteen levels, and takes about a megabyte.
     UPDATE_CELLS = 64  # Updates that run together. They fill one group of the kernels.
     SEEN_PLACES = 2039  # A prime, so that no stride crowds the places. Random ones first collide after about 57.
     # Many short rows go by whole columns. Each column is one call of the driver, which the rows must repay, and one
@@ -63,6 +65,7 @@ cdef bint has_zero_product(const cell *factors, size_t count) except -1:
         if not factors[i]:
             return True
         bits, most = bits + bits_of(factors[i]) - 1, max(most, <double>bits_of(factors[i]))
+        check_signals(i, 0)
     require_memory((bits + 4 * max(bits - most, 0)) / 64, "the product")
     return False
 
@@ -81,6 +84,7 @@ cdef CellArray fold_as_tree(Operation operation, Snapshot level, Segments segmen
         starts[i], sizes[i], results[i] = segments.starts[i], segments.stops[i] - segments.starts[i], identity
         if operation is MULTIPLY and has_zero_product(level.cells + starts[i], sizes[i]):
             sizes[i] = results[i] = 0
+        check_signals(i, sizes[i])
 
     while True:
         pairs = 0
@@ -88,6 +92,7 @@ cdef CellArray fold_as_tree(Operation operation, Snapshot level, Segments segmen
             if sizes[i] == 1:
                 results[i], sizes[i] = level.cells[starts[i]], 0
                 store.keep_limbs(&results[i], 1, level.heap)
+                check_signals(i, length(results[i]))
             pairs += ceil_div(sizes[i], 2)
         if not pairs:
             store.compact_if_wasteful()
@@ -104,7 +109,58 @@ cdef CellArray fold_as_tree(Operation operation, Snapshot level, Segments segmen
         level = snapshot_of(operation.apply(left, right, right, workers))
 
 
-cdef CellArray fold_in_order(Operation operation, Snapshot values, Segments segments):
+cdef inline size_t size_of_segment(Segments segments, size_t i) noexcept:
+    return segments.stops[i] - segments.starts[i]
+
+
+cdef CellArray fold_part(Operation operation, const Walk *walk, Heap heap, Segments segments, object workers):
+    """Gather some short segments side by side and fold them, or fold the two halves of a single long one."""
+    cdef Snapshot bounds = blank_bounds(segments.count), gathered
+    cdef cnp.npy_intp *starts = <cnp.npy_intp *>bounds.cells
+    cdef cnp.npy_intp cuts[3]
+    cdef size_t i
+    starts[0] = 0
+    for i in range(segments.count):
+        starts[i + 1] = starts[i] + size_of_segment(segments, i)
+    if starts[segments.count] > PART_CELLS:
+        cuts[0], cuts[1], cuts[2] = segments.starts[0], segments.starts[0] + starts[1] // 2, segments.stops[0]
+        gathered = snapshot_of(fold_in_parts(operation, walk, heap, Segments(&cuts[0], &cuts[1], 2), workers))
+        starts[1] = 2
+    else:
+        gathered = blank_snapshot(starts[segments.count], heap)
+        for i in range(segments.count):
+            transfer(walk, segments.starts[i], size_of_segment(segments, i), gathered.cells + starts[i], True)
+    return fold_as_tree(operation, gathered, Segments(starts, starts + 1, segments.count), workers)
+
+
+cdef CellArray fold_in_parts(Operation operation, const Walk *walk, Heap heap, Segments segments, object workers):
+    """A tree copies every element, so a view that repeats its cells is folded a part at a time."""
+    cdef Store store = new_store(np.zeros(segments.count, np.int64))
+    cdef size_t first = 0, stop, cells
+    cdef Segments part
+    while first < segments.count:
+        PyErr_CheckSignals()
+        stop, cells = first + 1, size_of_segment(segments, first)
+        while stop < segments.count and cells + size_of_segment(segments, stop) <= PART_CELLS:
+            stop, cells = stop + 1, cells + size_of_segment(segments, stop)
+        part = Segments(segments.starts + first, segments.stops + first, stop - first)
+        assign(store.cells[first:stop], store, fold_part(operation, walk, heap, part, workers))
+        first = stop
+    return view_of(store.cells, store)
+
+
+cdef int require_room_for_products(Snapshot values, Segments segments) except -1:
+    """No part can tell that the whole is hopeless, but the shortest factor can."""
+    cdef size_t least = bits_of(values.cells[0]), i
+    cdef double factors = 0
+    for i in range(values.count):
+        least = min(least, bits_of(values.cells[i]))
+    for i in range(segments.count):
+        factors += size_of_segment(segments, i)
+    return require_memory(factors * ((least or 1) - 1) / 64, "the product")
+
+
+cdef CellArray fold_in_order(Operation operation, const Walk *walk, Heap heap, Segments segments):
     """One value after another. An empty segment gives 0, and a gcd that has come down to 1 stays there."""
     cdef Store store = new_store(np.zeros(segments.count, np.int64))
     cdef Stepper stepper = Stepper(operation, store)
@@ -113,29 +169,38 @@ cdef CellArray fold_in_order(Operation operation, Snapshot values, Segments segm
     cdef size_t i
     for i in range(segments.count):
         if segments.starts[i] < segments.stops[i]:
-            results[i] = values.cells[segments.starts[i]]
-            store.keep_limbs(&results[i], 1, values.heap)
+            results[i] = cell_at(walk, segments.starts[i])[0]
+            store.keep_limbs(&results[i], 1, heap)
+            check_signals(i, length(results[i]))
         for j in range(segments.starts[i] + 1, segments.stops[i]):
             if operation is GCD and results[i] == small_cell(1):
                 break
-            store.replace(&results[i], stepper.step(results[i], values.cells[j]))
+            store.replace(&results[i], stepper.step(results[i], cell_at(walk, j)[0]))
             store.compact_if_wasteful()
     store.compact_if_wasteful()
     return view_of(store.cells, store)
 
 
 cdef CellArray fold_segments(Operation operation, Snapshot values, Segments segments, object workers):
+    cdef Walk walk
     if operation.traits & PICKS:
         return pick_extremes(values, segments, operation.routine.variant == CELLS_GREATER)
+    if operation is ADD:
+        return sum_segments(values, segments)
+    walk_snapshot(&walk, values, values.shape)
     # A running gcd soon gets short, while a tree would start with a long one for every pair.
     if operation is GCD or not is_associative(operation):
-        return fold_in_order(operation, values, segments)
-    return sum_segments(values, segments) if operation is ADD else fold_as_tree(operation, values, segments, workers)
+        return fold_in_order(operation, &walk, values.heap, segments)
+    if not values.strides:
+        return fold_as_tree(operation, values, segments, workers)
+    if operation is MULTIPLY:
+        require_room_for_products(values, segments)
+    return fold_in_parts(operation, &walk, values.heap, segments, workers)
 
 
 cdef object fold_all(Operation operation, CellArray values):
-    cdef Snapshot snapshot = snapshot_of(values)
-    cdef cnp.npy_intp start = 0, stop = snapshot.count
+    cdef Snapshot snapshot = strided_snapshot_of(values)
+    cdef cnp.npy_intp start = 0, stop = size_of(snapshot.shape)
     cdef CellArray result = fold_segments(operation, snapshot, Segments(&start, &stop, 1), None)
     return int_of(first_cell(contents_of(result).cells)[0])
 
@@ -153,7 +218,7 @@ cpdef CellArray fold_rows(Operation operation, CellArray values):
             column = view_of(contents.cells[..., i], contents.store)
             result = operation.apply(result, column, column, None)
         return result
-    cdef Snapshot source = snapshot_of(contents), bounds = blank_snapshot(rows + 1, None)
+    cdef Snapshot source = strided_snapshot_of(contents), bounds = blank_bounds(rows)
     folded = contents_of(fold_segments(operation, source, equal_segments(bounds, columns), None))
     return view_of(cnp.PyArray_Newshape(folded.cells, &kept, cnp.NPY_CORDER), folded.store)
 
@@ -169,10 +234,10 @@ cpdef bint can_fold(Operation operation) noexcept:
 
 def fold(Operation operation, CellArray values, starts, stops, workers=None):
     """The result of each range of the values, which count in C order. Without an identity, none may be empty."""
-    cdef Snapshot snapshot = snapshot_of(values)
+    cdef Snapshot snapshot = strided_snapshot_of(values)
     starts = np.array(starts, np.intp)
     stops = np.array(stops, np.intp).reshape(len(starts))
-    return fold_segments(operation, snapshot, segments_of(starts, stops, snapshot.count), workers)
+    return fold_segments(operation, snapshot, segments_of(starts, stops, size_of(snapshot.shape)), workers)
 
 
 @cython.final
@@ -231,8 +296,8 @@ cdef class Stepper:
             raise_fault(b.fault, "")
         return result
 
-    cdef size_t add_up(self, cell *results, const cell *terms, size_t count) except? 0:
-        """Continue the running sum at results[-1] in the lanes, while the terms are short. Returns their number."""
+    cdef size_t add_up(self, cell *terms, size_t count) except? 0:
+        """Continue the running sum at terms[-1] in place, while the terms suit the lanes. Returns their number."""
         count = min(count, <size_t>BLOCK_CELLS)
         cdef size_t widest = stats_of(terms, count).widest or 1
         if widest > CELL_LANE_LIMBS:
@@ -240,9 +305,9 @@ cdef class Stepper:
             while length(terms[count]) <= widest:
                 count += 1
         # The terms add up to less than 2^10 B^widest. With a sum so far below 2^62 B^widest, a limb more holds it all.
-        widest = max(widest, (bits_of((results - 1)[0]) + 1) // 64)
+        widest = max(widest, (bits_of((terms - 1)[0]) + 1) // 64)
         self.store.reserve(count * (widest + 1))
-        cell_kernels(self.job.kernels).accumulate(results, terms, count, widest, &self.store.free)
+        cell_kernels(self.job.kernels).accumulate(terms, terms, count, widest, &self.store.free)
         self.count_steps(count, False)
         return count
 
@@ -254,7 +319,7 @@ cdef class Stepper:
         return finish(&self.job)
 
 
-cdef double least_limbs_of_scan(Operation operation, const cell *cells, size_t count) noexcept:
+cdef double least_limbs_of_scan(Operation operation, const cell *cells, size_t count) except -1:
     """A lower bound on the limbs of all the running results, by which a hopeless scan is refused at once.
 
     A running product is as long as its factors. A running sum is about as long as its longest term, if the terms have
@@ -268,10 +333,12 @@ cdef double least_limbs_of_scan(Operation operation, const cell *cells, size_t c
             break
         bits += bits_of(cells[i]) - 1
         total += bits / 64
+        check_signals(i, 0)
     for i in range(count if operation is ADD else 0):
         longest, second = max(longest, length(cells[i])), max(second, min(longest, length(cells[i])))
         one_sign &= (cells[i] < 0) == (cells[0] < 0)
         total += longest - 1 if longest and (one_sign or longest > second + 2) else 0
+        check_signals(i, 0)
     return total
 
 
@@ -297,62 +364,76 @@ cdef int scan_columns(Operation operation, Store store, size_t run) except -1:
     return 0
 
 
-cdef int scan_rows(Operation operation, Store store, Snapshot source, size_t rows, size_t run) except -1:
+cdef int scan_rows(Operation operation, Store store, Heap heap, size_t rows, size_t run) except -1:
+    """In place. The cells point into `heap` at first, and into the store's own afterwards."""
     cdef Stepper stepper = Stepper(operation, store)
-    cdef cell *results = first_cell(store.cells)
+    cdef cell *cells = first_cell(store.cells)
     cdef size_t row, start, i
     for row in range(rows):
         start, i = row * run, row * run + 1
-        results[start] = source.cells[start]
-        store.keep_limbs(&results[start], 1, source.heap)
+        store.keep_limbs(&cells[start], 1, heap)
+        check_signals(row, length(cells[start]))
         while i < start + run:
-            if operation is ADD and max(length(results[i - 1]), length(source.cells[i])) <= CELL_LANE_LIMBS:
-                i += stepper.add_up(results + i, source.cells + i, start + run - i)
+            if operation is ADD and max(length(cells[i - 1]), length(cells[i])) <= CELL_LANE_LIMBS:
+                i += stepper.add_up(cells + i, start + run - i)
             else:
-                results[i] = stepper.step(results[i - 1], source.cells[i])
+                cells[i] = stepper.step(cells[i - 1], cells[i])
                 i += 1
     return 0
 
 
 cpdef CellArray scan(Operation operation, CellArray values):
-    """The running results along the last axis."""
-    cdef Snapshot source = snapshot_of(values)
-    cdef Store store = new_store(new_ndarray(source.shape, cnp.NPY_INT64))
-    cdef size_t run = source.shape.extents[source.shape.axes - 1] if source.shape.axes else 1
-    cdef size_t rows = source.count // (run or 1), row, i
+    """The running results along the last axis. They overwrite a copy of the cells, so there is no snapshot."""
+    cdef Contents contents = contents_of(values)
+    cdef Dimensions shape = dimensions_of(contents.cells)
+    cdef Store store = new_store(new_ndarray(shape, cnp.NPY_INT64))
+    cdef cell *cells = first_cell(store.cells)
+    cdef size_t count = size_of(shape), run = shape.extents[shape.axes - 1] if shape.axes else 1
+    cdef size_t rows = count // (run or 1), row, i
     cdef double least = 0
+    cdef Walk walk
+    walk_array(&walk, contents.cells)
+    cdef Heap heap = copy_cells(contents.store, &walk, count, cells)
     if operation is SUBTRACT:  # It is a running sum, with all terms but the first negated.
         operation = ADD
         for row in range(rows):
             for i in range(row * run + 1, row * run + run):
-                source.cells[i] = negated(source.cells[i])
-    if operation is MULTIPLY or stats_of(source.cells, source.count).widest > CELL_LANE_LIMBS:
+                cells[i] = negated(cells[i])
+    if operation is MULTIPLY or stats_of(cells, count).widest > CELL_LANE_LIMBS:
         for row in range(rows):
-            least += least_limbs_of_scan(operation, source.cells + row * run, run)
+            least += least_limbs_of_scan(operation, cells + row * run, run)
+            check_signals(row, run)
         require_memory(least, "the running results")
 
-    if operation.traits & PICKS or (is_associative(operation) and goes_by_columns(rows, run)):
-        memcpy(first_cell(store.cells), source.cells, source.count * sizeof(cell))
-        store.heap = source.heap
-        if operation.traits & PICKS:
-            scan_extremes(first_cell(store.cells), rows, run, 1 if operation.routine.variant == CELLS_GREATER else -1)
-        else:
-            scan_columns(operation, store, run)
+    if operation.traits & PICKS:
+        store.heap = heap
+        scan_extremes(cells, rows, run, 1 if operation.routine.variant == CELLS_GREATER else -1)
+    elif is_associative(operation) and goes_by_columns(rows, run):
+        store.heap = heap
+        scan_columns(operation, store, run)
     else:
-        scan_rows(operation, store, source, rows, run)
+        scan_rows(operation, store, heap, rows, run)
     store.slack = -1
     store.compact_if_wasteful()
     return view_of(store.cells, store)
 
 
-cdef size_t distinct_run(const size_t *places, size_t count, char *seen) noexcept:
-    """How many places from the first on are sure to differ. `seen` is clear before and after."""
+cdef size_t find_distinct(cell **found, const Walk *walk, const size_t *places, size_t count, char *seen) noexcept:
+    """The cells at the places, for as long as they are sure to differ. Returns their number.
+
+    An overlapping view has several places for one cell, so the addresses are compared. `seen` is left clear.
+    """
+    cdef size_t slots[UPDATE_CELLS]
     cdef size_t run = 0, i
-    while run < count and not seen[places[run] % SEEN_PLACES]:
-        seen[places[run] % SEEN_PLACES] = True
+    while run < count:
+        found[run] = cell_at(walk, places[run])
+        slots[run] = <size_t>found[run] // sizeof(cell) % SEEN_PLACES
+        if seen[slots[run]]:
+            break
+        seen[slots[run]] = True
         run += 1
     for i in range(run):
-        seen[places[i] % SEEN_PLACES] = False
+        seen[slots[i]] = False
     return run
 
 
@@ -371,7 +452,7 @@ def places_in(size_t size, cnp.ndarray indices):
 def update_at(Operation operation, CellArray target, positions, operands):
     """target[p] = operation(target[p], operand) for each position in turn. They count in C order.
 
-    Positions that differ run together. After a fault they run one by one, so that all before it take effect.
+    Updates of different cells run together. After a fault they run one by one, so that all before it take effect.
     """
     cdef Contents contents = contents_of(target)
     cdef Store store = contents.store
@@ -380,6 +461,7 @@ def update_at(Operation operation, CellArray target, positions, operands):
     cdef Snapshot source = None if operands is None else snapshot_of(operands)
     cdef Stepper stepper = Stepper(operation, store)
     cdef size_t count = cnp.PyArray_SIZE(own_positions), most = UPDATE_CELLS, done = 0, run, i
+    cdef cell *at[UPDATE_CELLS]
     cdef cell old[UPDATE_CELLS]
     cdef cell new[UPDATE_CELLS]
     cdef char seen[SEEN_PLACES]
@@ -394,11 +476,11 @@ def update_at(Operation operation, CellArray target, positions, operands):
     memset(seen, 0, sizeof(seen))
     walk_array(&walk, cells)
     while done < count:
-        run = distinct_run(places + done, min(count - done, most), seen)
+        run = find_distinct(at, &walk, places + done, min(count - done, most), seen)
         store.pin()
         try:
             for i in range(run):
-                old[i] = cell_at(&walk, places[done + i])[0]
+                old[i] = at[i][0]
             stepper.run(&b, new, old, &old[0] if source is None else source.cells + done, run)
             if b.fault and run == 1:
                 raise_fault(b.fault, "")
@@ -407,7 +489,7 @@ def update_at(Operation operation, CellArray target, positions, operands):
             for i in range(run):
                 if operation.traits & PICKS and source is not None and new[i] != old[i]:
                     store.keep_limbs(&new[i], 1, source.heap)
-                store.replace(cell_at(&walk, places[done + i]), new[i])
+                store.replace(at[i], new[i])
         finally:
             store.unpin()
         done += run

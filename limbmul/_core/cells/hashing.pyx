@@ -4,8 +4,11 @@ cimport numpy as cnp
 
 from limbmul._core.arch.cells cimport cell
 from limbmul._core.arch.kernels cimport double_limb, limb
-from limbmul._core.cells.encoding cimport Value, compare_cells, length, read_value, sign_mask
-from limbmul._core.cells.store cimport CellArray, Snapshot, new_ndarray, snapshot_of
+from limbmul._core.cells.encoding cimport Value, compare_cells, is_big, length, read_value, sign_mask
+from limbmul._core.cells.store cimport (
+    CellArray, Contents, Snapshot, contents_of, copy_cells, first_cell, new_ndarray, snapshot_of
+)
+from limbmul._core.cells.strided cimport Walk, dimensions_of, walk_array
 from limbmul._core.runtime.job cimport Job, begin, finish
 from limbmul._core.runtime.polling cimport cancelled_before
 
@@ -38,16 +41,23 @@ cdef inline limb hash_of(cell c, limb seed) noexcept nogil:
 
 def hashes(CellArray values):
     """A uint64 for each value, the same in every process. It is the value itself if that fits 64 bits."""
-    cdef Snapshot source = snapshot_of(values)
-    cdef cnp.ndarray results = new_ndarray(source.shape, cnp.NPY_UINT64)
-    cdef size_t i
+    cdef Contents contents = contents_of(values)
+    cdef cnp.ndarray results = new_ndarray(dimensions_of(contents.cells), cnp.NPY_UINT64)
+    cdef size_t count = cnp.PyArray_SIZE(results), i
+    cdef cell *cells = first_cell(results)  # Each hash overwrites its cell.
+    cdef cell last = 0, last_hash = 0
+    cdef Walk walk
     cdef Job job
+    walk_array(&walk, contents.cells)
+    heap = copy_cells(contents.store, &walk, count, cells)  # no-cython-lint
     begin(&job, None)
     with nogil:
-        for i in range(source.count):
-            if cancelled_before(&job, i, length(source.cells[i])):
+        for i in range(count):
+            if cancelled_before(&job, i, length(cells[i]) if cells[i] != last else 0):
                 break
-            (<limb *>results.data)[i] = hash_of(source.cells[i], 0)
+            if cells[i] != last:
+                last, last_hash = cells[i], hash_of(cells[i], 0)
+            cells[i] = last_hash
     finish(&job)
     return results
 
@@ -63,14 +73,19 @@ def factorize(CellArray values):
     # A slot that is taken holds a number plus one in the bits of last_slot, and above them the rest of the hash.
     cdef limb *slots = <limb *>table.data
     cdef limb key
+    cdef bint repeated
     cdef cell c
     cdef Job job
     begin(&job, None)
     with nogil:
         for i in range(source.count):
             c = source.cells[i]
-            if cancelled_before(&job, i, length(c)):
+            repeated = is_big(c) and i and c == source.cells[i - 1]
+            if cancelled_before(&job, i, 0 if repeated else length(c)):
                 break
+            if repeated:
+                codes[i] = codes[i - 1]
+                continue
             key = mixed(mixed(hash_of(c, TABLE_SEED) ^ TABLE_SEED))
             slot = key & last_slot
             while slots[slot] and (

@@ -9,13 +9,16 @@ from cpython.tuple cimport PyTuple_CheckExact, PyTuple_GET_ITEM, PyTuple_GET_SIZ
 
 from limbmul._core.arch.cells cimport SMALL_BITS, cell
 from limbmul._core.arch.kernels cimport limb
+from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.packing cimport from_integers, to_objects
 from limbmul._core.cells.rearranging cimport assign, count_overwritten, storable_cells, values_of
 from limbmul._core.cells.store cimport (
-    Contents, Snapshot, Store, array_borrowing, contents_of, int_of, read, replace_contents, require_writable,
-    reshape_in_place, snapshot_of, stats_of, view_of, write_int,
+    Contents, Store, array_borrowing, contents_of, int_of, read, replace_contents, require_writable,
+    reshape_in_place, stats_of, view_of, write_int,
 )
+from limbmul._core.cells.strided cimport Walk, cells_from, skip_broadcast_axes, walk_array
 from limbmul._core.convert.ints cimport bits_in, limbs_in
+from limbmul._core.runtime.polling cimport check_signals
 
 import numpy as np
 
@@ -106,12 +109,32 @@ cdef int put_int(Store store, cell *at, object value) except -1:
     return 0
 
 
-cdef object call_on_cells(CellArray array, str method, tuple arguments, dict options={}):
+cdef object limbs_of_elements(Contents contents):
+    """The stored limbs of a view that is not empty, counted for each element. The sum may pass 64 bits."""
+    cdef cell room[BLOCK_CELLS]
+    cdef Walk walk
+    walk_array(&walk, contents.cells)
+    cdef size_t count = skip_broadcast_axes(&walk), start = 0, run
+    limbs = 0
+    contents.store.pin()
+    try:
+        while start < count:
+            run = min(count - start, <size_t>BLOCK_CELLS)
+            limbs += stats_of(cells_from(&walk, start, run, room), run).total
+            start += run
+            check_signals(start // BLOCK_CELLS, 0)
+    finally:
+        contents.store.unpin()
+    return limbs * (<size_t>cnp.PyArray_SIZE(contents.cells) // count)
+
+
+cdef object call_on_cells(CellArray array, str method, tuple arguments, dict options=None):
     """Call a method of ndarray that only moves elements, and wrap its result."""
     cdef Contents contents = contents_of(array)
     contents.store.pin()
     try:
-        return values_of(getattr(contents.cells, method)(*arguments, **options), contents.store)
+        call = getattr(contents.cells, method)
+        return values_of(call(*arguments, **options) if options else call(*arguments), contents.store)
     finally:
         contents.store.unpin()
 
@@ -167,8 +190,8 @@ cdef class Container(CellArray):
         >>> lm.array([1, 2**100]).nbytes
         32
         """
-        cdef Snapshot values = snapshot_of(self)
-        return 8 * (values.count + stats_of(values.cells, values.count).total)
+        cdef Contents contents = contents_of(self)
+        return 8 * (contents.cells.size + limbs_of_elements(contents)) if contents.cells.size else 0
 
     @property
     def strides(self):

@@ -6,7 +6,7 @@ from limbmul._core.arch.cells cimport (
 )
 from limbmul._core.cells.block cimport Bound
 from limbmul._core.cells.driver cimport (
-    ASSOCIATIVE, BOUND_BY_WIDTHS, GIVES_BOOLS, GIVES_COUNTS, GIVES_FLOATS, PICKS, TWO_RESULTS, Operation
+    ASSOCIATIVE, BOUND_BY_WIDTHS, GIVES_BOOLS, GIVES_COUNTS, GIVES_FLOATS, LOOSE_BOUND, PICKS, TWO_RESULTS, Operation
 )
 
 import numpy as np
@@ -21,7 +21,7 @@ include "kernels/number_theory.pxi"
 
 
 cdef Operation combination(int variant, Bound bound, identity):
-    cdef int traits = BOUND_BY_WIDTHS | (0 if identity is None else ASSOCIATIVE)
+    cdef int traits = BOUND_BY_WIDTHS | LOOSE_BOUND | (0 if identity is None else ASSOCIATIVE)
     return Operation(inputs=2, variant=variant, traits=traits, identity=identity).by_blocks(combine_block, bound)
 
 
@@ -30,7 +30,7 @@ cdef Operation comparison(int orders):
 
 
 cdef Operation division(int variant, Bound bound):
-    cdef int traits = BOUND_BY_WIDTHS | (TWO_RESULTS if variant == QUOTIENT | REMAINDER else 0)
+    cdef int traits = BOUND_BY_WIDTHS | LOOSE_BOUND | (TWO_RESULTS if variant == QUOTIENT | REMAINDER else 0)
     return Operation(inputs=2, variant=variant, traits=traits).by_blocks(divide_block, bound, division_cost)
 
 
@@ -38,10 +38,10 @@ OPERATIONS = dict(
     add=combination(variant=CELLS_ADD, bound=longer_and_one, identity=0),
     subtract=combination(variant=CELLS_SUBTRACT, bound=longer_and_one, identity=None),
     bitwise_and=combination(variant=CELLS_AND, bound=and_bound, identity=-1),
-    bitwise_or=combination(variant=CELLS_OR, bound=longer_and_one, identity=0),
+    bitwise_or=combination(variant=CELLS_OR, bound=or_bound, identity=0),
     bitwise_xor=combination(variant=CELLS_XOR, bound=longer_and_one, identity=0),
     left_shift=Operation(inputs=2).by_elements(shift_left, bound=left_shift_bound),
-    right_shift=Operation(inputs=2, traits=BOUND_BY_WIDTHS).by_blocks(shift_right_block, bound=first_and_one),
+    right_shift=Operation(inputs=2, traits=BOUND_BY_WIDTHS).by_blocks(shift_right_block, bound=right_shift_bound),
 
     less=comparison(orders=LESS),
     less_equal=comparison(orders=LESS | EQUAL),
@@ -64,19 +64,23 @@ OPERATIONS = dict(
         multiply_block, bound=product_bound, cost=product_cost
     ),
     power=Operation(inputs=2).by_blocks(power_block, bound=power_bound, cost=power_cost),
-    floor_divide=division(variant=QUOTIENT, bound=first_and_one),
+    floor_divide=division(variant=QUOTIENT, bound=quotient_bound),
     remainder=division(variant=REMAINDER, bound=remainder_bound),
     divmod=division(variant=QUOTIENT | REMAINDER, bound=divmod_bound),
     divide=Operation(inputs=2, traits=GIVES_FLOATS).by_elements(divide_to_double),
     to_float=Operation(inputs=1, traits=GIVES_FLOATS).by_blocks(to_doubles),
 
-    gcd=Operation(inputs=2, traits=ASSOCIATIVE, identity=0).by_elements(common_divisor, bound=gcd_bound, cost=gcd_cost),
+    gcd=Operation(inputs=2, traits=ASSOCIATIVE | LOOSE_BOUND, identity=0).by_elements(
+        common_divisor, bound=gcd_bound, cost=gcd_cost
+    ),
     lcm=Operation(inputs=2, traits=ASSOCIATIVE, identity=1).by_elements(
         common_multiple, bound=product_bound, cost=gcd_cost
     ),
     isqrt=Operation(inputs=1).by_elements(integer_root, bound=root_bound, cost=division_cost),
     invmod=Operation(inputs=2).by_blocks(invert_block, bound=modulus_bound, cost=gcd_cost),
-    powmod=Operation(inputs=3).by_blocks(power_modulo_block, bound=modulus_bound, cost=power_modulo_cost),
+    powmod=Operation(inputs=3, traits=LOOSE_BOUND).by_blocks(
+        power_modulo_block, bound=modulus_bound, cost=power_modulo_cost
+    ),
 )
 for name, each in OPERATIONS.items():
     each.name = name

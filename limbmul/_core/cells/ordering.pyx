@@ -7,17 +7,19 @@ from libc.string cimport memcpy
 
 from limbmul._core.arch.cells cimport CELL_SIGN, LONG, SMALL_BITS, cell
 from limbmul._core.arch.kernels cimport double_limb, leading_zeros, limb, prefetch
+from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.encoding cimport (
     Value, address, bits_of, compare_cells, is_big, leading_bits, length, length_field, rarely, read_value,
     sign_mask, top_limb,
 )
 from limbmul._core.cells.store cimport (
-    Contents, array_borrowing, blank_snapshot, contents_of, first_cell, new_ndarray, snapshot_of
+    Contents, array_borrowing, blank_snapshot, contents_of, first_cell, new_ndarray, snapshot_of, strided_snapshot_of,
+    walk_snapshot,
 )
-from limbmul._core.cells.strided cimport Dimensions, Walk, cell_at, walk_array
-from limbmul._core.cells.sums cimport equal_segments
+from limbmul._core.cells.strided cimport Dimensions, Walk, cell_at, cells_from, size_of, walk_array
+from limbmul._core.cells.sums cimport blank_bounds, equal_segments
 from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish
-from limbmul._core.runtime.polling cimport cancelled_before
+from limbmul._core.runtime.polling cimport cancelled_among, cancelled_before, check_signals
 
 cnp.import_array()
 
@@ -144,16 +146,18 @@ cdef void settle_ties(Job *job, const cell *cells, limb *order, size_t count, It
         start = stop
 
 
-cdef void tag_keys(const cell *cells, size_t count, limb *tagged, int index_bits) noexcept nogil:
+cdef int tag_keys(const cell *cells, size_t count, limb *tagged, int index_bits) except -1:
     """Make a word of each cell: its index in the low bits, and above it the top of its key within the keys' range."""
     cdef limb least = ~<limb>0, greatest = 0
     cdef size_t i
     for i in range(count):
         tagged[i] = leading_key(cells[i]) ^ CELL_SIGN
         least, greatest = min(least, tagged[i]), max(greatest, tagged[i])
+        check_signals(i, 0)
     cdef int scale = leading_zeros((greatest - least) | 1)
     for i in range(count):
         tagged[i] = ((tagged[i] - least) << scale >> index_bits << index_bits | i) ^ CELL_SIGN
+    return 0
 
 
 cdef void untag_keys(
@@ -202,6 +206,7 @@ def sort_order(CellArray values):
     begin(&job, None)
     for row in range(source.count // (run or 1)):
         tag_keys(source.cells + row * run, run, tagged + row * run, index_bits)
+        check_signals(row, run)
     if run > 1:
         sort_words(order.reshape(-1, run))
     with nogil:
@@ -221,53 +226,66 @@ cdef inline cell coarse_key(cell c) noexcept nogil:
     return with_sign(<limb>1 << SMALL_BITS | length_field(c), c) if is_big(c) else c >> 1
 
 
-cdef size_t first_extreme(Job *job, const cell *cells, size_t count, bint greatest) noexcept nogil:
+cdef size_t first_extreme(
+    Job *job, const Walk *walk, size_t start, size_t stop, bint greatest, size_t *unpolled
+) noexcept nogil:
     """Most values lose by their coarse key or their top limb, which takes one branch that is easy to predict."""
     cdef limb flip = -<limb>(not greatest)
     cdef double_limb rank, best_rank = 0
-    cdef size_t best = 0, i
-    cdef cell c
-    for i in range(count):
-        c = cells[i]
-        rank = <double_limb>(coarse_key(c) ^ flip ^ CELL_SIGN) << 64
-        rank |= (top_limb(c) if length_field(c) != LONG else 0) ^ sign_mask(c) ^ flip
-        if rarely(rank >= best_rank):
-            if cancelled_at(job, length_field(c)):
-                break
-            if not i or compare_cells(c, cells[best]) == (1 if greatest else -1):
-                best, best_rank = i, rank
-    return best
+    cdef size_t best = start, done = start, count, i
+    cdef cell room[BLOCK_CELLS]
+    cdef const cell *cells
+    cdef cell c, winner = 0
+    while done < stop:
+        count = min(stop - done, <size_t>BLOCK_CELLS)
+        if cancelled_among(job, unpolled, count):
+            break
+        cells = cells_from(walk, done, count, room)
+        for i in range(count):
+            c = cells[i]
+            rank = <double_limb>(coarse_key(c) ^ flip ^ CELL_SIGN) << 64
+            rank |= (top_limb(c) if length_field(c) != LONG else 0) ^ sign_mask(c) ^ flip
+            if rarely(rank >= best_rank):
+                if c != winner and cancelled_at(job, length_field(c)):
+                    return 0
+                if done + i == start or compare_cells(c, winner) == (1 if greatest else -1):
+                    best, best_rank, winner = done + i, rank, c
+        done += count
+    return best - start
 
 
-cdef cnp.ndarray places_of_extremes(Snapshot values, Segments segments, bint greatest, str advice):
+cdef cnp.ndarray places_of_extremes(const Walk *walk, Segments segments, bint greatest, str advice):
     """The place of the first least or greatest value within each segment. `advice` ends the error for an empty one."""
     cdef cnp.ndarray places = new_ndarray(Dimensions(1, <cnp.npy_intp *>&segments.count), cnp.NPY_INT64)
-    cdef size_t size, i
+    cdef size_t unpolled = 0, i
     cdef Job job
     begin(&job, None)
     for i in range(segments.count):
-        size = segments.stops[i] - segments.starts[i]
-        if not size:
+        if segments.starts[i] == segments.stops[i]:
             raise ValueError(f"an empty array has no {'maximum' if greatest else 'minimum'}{advice}")
-        if cancelled_before(&job, i, size):
+        first_cell(places)[i] = first_extreme(&job, walk, segments.starts[i], segments.stops[i], greatest, &unpolled)
+        if job.cancelled:
             break
-        first_cell(places)[i] = first_extreme(&job, values.cells + segments.starts[i], size, greatest)
     finish(&job)
     return places
 
 
 cdef CellArray pick_extremes(Snapshot values, Segments segments, bint greatest):
-    cdef cnp.ndarray results = places_of_extremes(values, segments, greatest, "; pass initial=")
+    cdef Walk walk
     cdef size_t i
+    walk_snapshot(&walk, values, values.shape)
+    cdef cnp.ndarray results = places_of_extremes(&walk, segments, greatest, "; pass initial=")
     for i in range(segments.count):
-        first_cell(results)[i] = values.cells[segments.starts[i] + first_cell(results)[i]]
+        first_cell(results)[i] = cell_at(&walk, segments.starts[i] + first_cell(results)[i])[0]
     return array_borrowing(results, values.heap)
 
 
 def find_extremes(CellArray values, size_t rows, bint greatest):
     """The place of the first least or greatest value in each of so many equal parts, in C order."""
-    cdef Snapshot source = snapshot_of(values), bounds = blank_snapshot(rows + 1, None)
-    return places_of_extremes(source, equal_segments(bounds, source.count // (rows or 1)), greatest, "")
+    cdef Snapshot source = strided_snapshot_of(values), bounds = blank_bounds(rows)
+    cdef Walk walk
+    walk_snapshot(&walk, source, source.shape)
+    return places_of_extremes(&walk, equal_segments(bounds, size_of(source.shape) // (rows or 1)), greatest, "")
 
 
 def search_sorted(CellArray haystack, needles, bint right):

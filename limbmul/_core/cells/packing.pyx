@@ -9,11 +9,13 @@ from libc.string cimport memcpy
 from limbmul._core.arch.cells cimport SMALL_BITS, cell
 from limbmul._core.arch.kernels cimport limb, reverse_bytes
 from limbmul._core.arch.limbs cimport ceil_div, copy, copy_padded, negate, trimmed
+from limbmul._core.cells.block cimport BLOCK_CELLS, SHORT_LIMBS
 from limbmul._core.cells.encoding cimport Value, is_big, length, read_value, room_for, seal, seal_trimmed
 from limbmul._core.cells.store cimport (
-    Heap, Snapshot, array_owning, first_cell, int_of, new_cells, new_heap, new_ndarray, snapshot_of, stats_of
+    Contents, Heap, Snapshot, array_owning, contents_of, first_cell, int_of, new_cells, new_heap, new_ndarray,
+    snapshot_of, stats_of,
 )
-from limbmul._core.cells.strided cimport Dimensions, as_tuple, dimensions_of
+from limbmul._core.cells.strided cimport Dimensions, Walk, as_tuple, dimensions_of, transfer, walk_array
 from limbmul._core.convert.ints cimport bits_in, is_negative, read_int
 from limbmul._core.runtime.memory cimport MUCH_LIMBS, require_memory
 from limbmul._core.runtime.polling cimport check_signals
@@ -24,25 +26,39 @@ cnp.import_array()
 
 
 def from_ints(list ints, shape=None):
-    """None if the list holds anything but ints, or if other code changes it meanwhile."""
-    cdef cnp.npy_intp count = len(ints), i
+    """None if the list holds anything but ints, or if other code changes it meanwhile.
+
+    A run of one long int, as in ``[x] * n``, is stored once.
+    """
+    cdef cnp.npy_intp count = len(ints), after_long = -1, i
     cdef size_t limbs = 0, bits, n
+    last_long = None
     for i in range(count):
-        value = ints[i]
+        value = ints[i] if i < len(ints) else None
         if not PyLong_Check(value):
             return None
         bits = bits_in(value)
+        if bits > 64 * SHORT_LIMBS:
+            bits, last_long, after_long = 0 if value is last_long and i == after_long else bits, value, i + 1
         limbs += (bits + 63) // 64 * (bits > SMALL_BITS)
+        check_signals(i, 0)
 
     cdef cnp.ndarray cells = new_ndarray(Dimensions(1, &count), cnp.NPY_INT64) if shape is None else new_cells(shape)
     cdef Heap heap = new_heap(room_for(limbs))
     cdef limb *free = heap.limbs
+    after_long = -1
     for i in range(count):
         value = ints[i] if i < len(ints) else None
         if not PyLong_Check(value):
             return None
         bits = bits_in(value)
         n = (bits + 63) // 64
+        if n > SHORT_LIMBS:
+            n, last_long, after_long = 0 if value is last_long and i == after_long else n, value, i + 1
+            if not n:
+                first_cell(cells)[i] = first_cell(cells)[i - 1]
+                check_signals(i, 0)
+                continue
         if n * (bits > SMALL_BITS) > limbs:
             return None
         limbs -= n * (bits > SMALL_BITS)
@@ -75,6 +91,7 @@ cpdef CellArray from_integers(cnp.ndarray values):
         negative = at[i] >> 63 & -<limb>has_signs
         free[0] = (at[i] ^ negative) - negative
         at[i] = seal_trimmed(&free, 1, negative & 1)
+        check_signals(i, 0)
     return array_owning(cells, heap, limbs)
 
 
@@ -89,6 +106,7 @@ def from_rows(limbs, negative):
     for i in range(count):  # The lengths wait in the cells, in case another thread changes the rows.
         at[i] = trimmed(first + i * width, width)
         total += at[i]
+        check_signals(i, width)
     cdef Heap heap = new_heap(room_for(total))
     cdef limb *free = heap.limbs
     for i in range(count):
@@ -148,14 +166,22 @@ def to_rows(CellArray values, size_t least_width=1):
 
 
 def to_int64(CellArray values):
-    """None unless every value is small."""
-    cdef Snapshot source = snapshot_of(values)
-    cdef cnp.ndarray integers = new_ndarray(source.shape, cnp.NPY_INT64)
+    """None unless every value is small. It reads no limbs, and so needs no snapshot."""
+    cdef Contents contents = contents_of(values)
+    cdef cnp.ndarray integers = new_ndarray(dimensions_of(contents.cells), cnp.NPY_INT64)
+    cdef size_t count = cnp.PyArray_SIZE(integers), start = 0, run, i
     cdef int64_t *at = first_cell(integers)
+    cdef cell room[BLOCK_CELLS]
     cdef cell tags = 0
-    cdef size_t i
-    for i in range(source.count):
-        at[i], tags = source.cells[i] >> 1, tags | source.cells[i]
+    cdef Walk walk
+    walk_array(&walk, contents.cells)
+    while start < count and not is_big(tags):
+        run = min(count - start, <size_t>BLOCK_CELLS)
+        transfer(&walk, start, run, room, True)
+        for i in range(run):
+            at[start + i], tags = room[i] >> 1, tags | room[i]
+        start += run
+        check_signals(start // BLOCK_CELLS, 0)
     return None if is_big(tags) else integers
 
 
@@ -169,6 +195,8 @@ cpdef cnp.ndarray to_objects(CellArray values):
         if i == 0 or source.cells[i] != source.cells[i - 1]:
             value = int_of(source.cells[i])
             check_signals(i, length(source.cells[i]))
+        else:
+            check_signals(i, 0)
         Py_INCREF(value)
         Py_XDECREF(slots[i])
         slots[i] = <PyObject *>value

@@ -5,12 +5,13 @@ from libc.string cimport memcpy
 from limbmul._core.arch.cells cimport cell
 from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.store cimport (
-    CellArray, Contents, Heap, Snapshot, array_borrowing, contents_of, first_cell, int_of, joined, new_ndarray,
-    publish_limbs, require_writable, snapshot_of, stats_of, view_of,
+    CellArray, Contents, Heap, Snapshot, array_borrowing, contents_of, first_cell, held_by, int_of, joined, new_ndarray,
+    publish_limbs, require_writable, snapshot_of, stats_of, strided_snapshot_of, view_of, walk_snapshot,
 )
 from limbmul._core.cells.strided cimport (
-    Dimensions, Walk, as_tuple, cells_from, dimensions_of, extent_from_right, transfer, walk_array, walk_broadcast
+    Dimensions, Walk, as_tuple, cells_from, dimensions_of, extent_from_right, transfer, walk_array
 )
+from limbmul._core.runtime.polling cimport check_signals
 
 import numpy as np
 
@@ -32,34 +33,55 @@ cdef int require_assignable(Dimensions own, Dimensions shape) except -1:
     return 0
 
 
-cdef int assign(cnp.ndarray cells, Store store, object values) except -1:
-    """cells[...] = values, for a view of the store and a CellArray or an int. It happens whole or not at all."""
-    cdef Snapshot source = snapshot_of(values)
+cdef int write_cells(cnp.ndarray cells, Store store, Snapshot source, bint pinned) except -1:
+    """The limbs of the source are in the store's heap already. Ctrl-C is heard only if the store is pinned."""
     cdef size_t count = cnp.PyArray_SIZE(cells), start = 0, run
+    cdef ptrdiff_t lost = 0  # how many fewer limbs are live afterwards, at most
     cdef cell room[BLOCK_CELLS]
     cdef Walk target, reading
+    if store.slack >= 0:
+        lost = -min(<ptrdiff_t>stats_of(source.cells, source.count).total, held_by(source.heap))
+    publish_limbs()
+    walk_array(&target, cells)
+    walk_snapshot(&reading, source, dimensions_of(cells))
+    while start < count:
+        run = min(count - start, <size_t>BLOCK_CELLS)
+        if 2 * lost <= store.slack:
+            lost += stats_of(cells_from(&target, start, run, room), run).total
+        transfer(&target, start, run, <cell *>cells_from(&reading, start, run, room), False)
+        start += run
+        if pinned:
+            check_signals(start // BLOCK_CELLS, 0)
+    store.slack -= 2 * max(lost, 0)
+    return 0
+
+
+cdef int assign(cnp.ndarray cells, Store store, object values) except -1:
+    """cells[...] = values, for a view of the store and a CellArray or an int.
+
+    It happens whole or not at all. Only an overlapping view, whose length no memory bounds, can be left half written.
+    """
+    cdef Snapshot source = strided_snapshot_of(values)
+    cdef size_t count = cnp.PyArray_SIZE(cells), stored = cnp.PyArray_SIZE(store.cells)
     require_writable(cells)
     require_assignable(source.shape, dimensions_of(cells))
     if not count:
         return 0
-    if count == <size_t>cnp.PyArray_SIZE(store.cells) and cnp.PyArray_ISONESEGMENT(cells) and not store.pins:
+    if count > stored:
+        store.pin()
+        try:
+            store.keep_limbs(source.cells, source.count, source.heap)
+            store.slack = -1
+            return write_cells(cells, store, source, True)
+        finally:
+            store.unpin()
+    if count == stored and cnp.PyArray_ISONESEGMENT(cells) and not store.pins:
         # Nothing old survives, so the store needs no heap but that of the values.
         store.free = store.end = NULL
         store.heap, store.slack = source.heap, -1
     else:
         store.keep_limbs(source.cells, source.count, source.heap)
-
-    publish_limbs()
-    walk_array(&target, cells)
-    walk_broadcast(&reading, source.cells, source.shape, dimensions_of(cells))
-    while start < count:
-        run = min(count - start, <size_t>BLOCK_CELLS)
-        if store.slack >= 0:
-            store.slack -= 2 * stats_of(cells_from(&target, start, run, room), run).total
-        transfer(&target, start, run, <cell *>cells_from(&reading, start, run, room), False)
-        start += run
-    if store.slack >= 0:
-        store.slack += 2 * stats_of(source.cells, source.count).total
+    write_cells(cells, store, source, False)
     store.compact_if_wasteful()
     return 0
 

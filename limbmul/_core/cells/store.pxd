@@ -4,8 +4,9 @@ from libc.stddef cimport ptrdiff_t
 
 from limbmul._core.arch.cells cimport LengthStats, cell
 from limbmul._core.arch.kernels cimport limb
+from limbmul._core.cells.compaction cimport LiveValues
 from limbmul._core.cells.encoding cimport stored_length
-from limbmul._core.cells.strided cimport Dimensions
+from limbmul._core.cells.strided cimport Dimensions, Walk, walk_broadcast, walk_strides
 from limbmul._core.convert.nesting cimport ValueArray
 
 
@@ -45,8 +46,9 @@ cdef class Store:
     cdef void pin(self) noexcept
     cdef void unpin(self) noexcept
     cdef void compact_if_wasteful(self) noexcept
-    cdef bint drop_older_parts(self, list parts, size_t live, size_t most) except -1
-    cdef int compact(self, size_t live) except -1
+    cdef int examine(self, list parts) except -1
+    cdef bint drop_older_parts(self, list parts, const LiveValues *live, size_t most) except -1
+    cdef int compact(self, const LiveValues *live) except -1
 
 
 # An array's cells with their store. It never changes, so whoever holds it has a pair that belongs together.
@@ -64,8 +66,10 @@ cdef class CellArray(ValueArray):
 @cython.final
 cdef class Snapshot:
     cdef cell *cells
-    cdef size_t count
+    cdef size_t count  # of the cells, which are fewer than the elements if there are strides
     cdef Dimensions shape
+    cdef const ptrdiff_t *strides  # innermost axis first; null for C order
+    cdef cell *first  # the first element, if there are strides
     cdef Heap heap
     cdef object owner  # the ndarray that `shape` points into
     cdef cell local[SNAPSHOT_CELLS]
@@ -85,6 +89,8 @@ cdef CellArray view_of(cnp.ndarray cells, Store store)
 cdef CellArray array_owning(cnp.ndarray cells, Heap heap, size_t used)
 cdef CellArray array_borrowing(cnp.ndarray cells, Heap heap)
 cdef Snapshot snapshot_of(object values)
+cdef Snapshot strided_snapshot_of(object values)
+cdef Heap copy_cells(Store store, const Walk *walk, size_t count, cell *copies)
 cdef Snapshot blank_snapshot(size_t count, Heap heap)
 cdef object int_of(cell c)
 cdef cell write_int(limb **free, object value) noexcept
@@ -93,6 +99,18 @@ cdef cell write_int(limb **free, object value) noexcept
 cdef inline Contents contents_of(CellArray array):
     """The only way to an array's cells and store. Call it once, and keep the result for as long as either is used."""
     return array._contents
+
+
+cdef inline ptrdiff_t held_by(Heap heap) noexcept:
+    return 0 if heap is None else heap.held
+
+
+cdef inline void walk_snapshot(Walk *walk, Snapshot snapshot, Dimensions shape) noexcept:
+    """Walk its elements, as if broadcast to the shape."""
+    if snapshot.strides:
+        walk_strides(walk, snapshot.first, snapshot.strides, snapshot.shape.axes, shape)
+    else:
+        walk_broadcast(walk, snapshot.cells, snapshot.shape, shape)
 
 
 cdef inline LengthStats stats_of_one(cell c) noexcept:

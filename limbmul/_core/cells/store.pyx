@@ -20,16 +20,20 @@ first needs a lock on the array and the second a lock on the store.
 """
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from cpython.long cimport PyLong_Check, PyLong_FromLongLong
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.object cimport PyObject, PyTypeObject
 from libc.stdint cimport uintptr_t
+from libc.string cimport memcpy
 from posix.unistd cimport usleep
 
 from limbmul._core.arch.cells cimport LONG, OVERRUN, SMALL_BITS, cell_kernels
-from limbmul._core.arch.limbs cimport ceil_div, copy
-from limbmul._core.cells.encoding cimport Value, address, is_big, read_value, room_for, seal_trimmed, stored_length
-from limbmul._core.cells.strided cimport Walk, dimensions_of, transfer, walk_array
+from limbmul._core.arch.limbs cimport ceil_div
+from limbmul._core.cells.block cimport BLOCK_CELLS
+from limbmul._core.cells.compaction cimport free_table, lies_in, live_values, move_values, unshared_values
+from limbmul._core.cells.encoding cimport Value, is_big, read_value, room_for, seal_trimmed, stored_length
+from limbmul._core.cells.strided cimport NUMPY_AXES, dimensions_of, size_of, transfer, walk_array, walk_without_repeats
 from limbmul._core.convert.ints cimport bits_in, is_negative, limbs_in, make_int, read_int
 from limbmul._core.runtime cimport backend
 from limbmul._core.runtime.memory cimport allocate, allocate_values, refuse, release, release_values, require_memory
@@ -52,6 +56,7 @@ cdef enum:
     LARGE_LIMBS = 1 << 13  # From 64 KiB on, a freed heap is worth keeping for reuse. Smaller ones come from Python.
     SPARE_LIMBS = 256  # Any store may waste this much, so that a short one is not examined after every write.
     LEAST_GROWTH = 48  # A smaller part would be mostly HEAP_LIMBS.
+    COPIED_AT_ONCE = 1 << 22  # Even scattered cells are then copied in well under a second, while Ctrl-C waits.
     PATIENCE_MILLISECONDS = 50  # Ten of Python's switch intervals, in which other threads can finish and unpin.
 
 cdef object array_class = CellArray, read_anything = None
@@ -119,32 +124,9 @@ cdef Heap joined(Heap first, Heap second):
     return link([None, None], first, second)
 
 
-cdef inline ptrdiff_t held_by(Heap heap) noexcept:
-    return 0 if heap is None else heap.held
-
-
 cdef inline size_t allowance(size_t live, size_t count) noexcept nogil:
     """The most limbs that a heap may hold for `count` cells. An element then takes twice its limbs and 16 bytes."""
     return 2 * live + count + SPARE_LIMBS
-
-
-cdef inline bint lies_in(cell c, const limb *start, size_t limbs) noexcept nogil:
-    return <uintptr_t>address(c) - <uintptr_t>start < limbs * sizeof(limb)
-
-
-cdef void move_values(cell *cells, size_t count, limb **free, const limb *kept=NULL, size_t limbs=0) noexcept nogil:
-    """Copy the limbs of the values to `free`, and point their cells there. Values within kept[0, limbs) stay."""
-    cdef Value v
-    cdef size_t i, j
-    for i in range(count):
-        if is_big(cells[i]) and not lies_in(cells[i], kept, limbs):
-            read_value(&v, cells[i])
-            if v.n <= 8:  # A copy of fixed length needs no call, and OVERRUN allows it.
-                for j in range(8):
-                    free[0][j] = v.limbs[j]
-            else:
-                copy(free[0], v.limbs, v.n)
-            cells[i] = seal_trimmed(free, v.n, v.negative)
 
 
 @cython.no_gc
@@ -182,16 +164,22 @@ cdef class Store:
         """
         if source is None or source is self.heap:
             return 0
-        cdef size_t live = stats_of(cells, count).total
-        if live and source.held + SPARE_LIMBS <= allowance(live, count):
-            self.add_part(source)
-        elif live:
-            self.reserve(live)
-            move_values(cells, count, &self.free)
+        cdef LengthStats stats = stats_of(cells, count)
+        if not stats.total:
+            return 0
+        if source.held + SPARE_LIMBS <= allowance(stats.total, count):
+            return self.add_part(source)
+        cdef LiveValues live = live_values(cells, count, stats, source.held)
+        try:
+            self.reserve(live.limbs)
+            move_values(&live, cells, count, &self.free, NULL, 0)
+        finally:
+            free_table(&live)
         return 0
 
     cdef void replace(self, cell *at, cell new) noexcept:
-        self.slack += 2 * (<ptrdiff_t>stored_length(new) - <ptrdiff_t>stored_length(at[0]))
+        """A longer value earns no slack, because other cells may share it, and then it adds nothing that is live."""
+        self.slack += 2 * min(<ptrdiff_t>stored_length(new) - <ptrdiff_t>stored_length(at[0]), 0)
         publish_limbs()
         at[0] = new
 
@@ -222,56 +210,65 @@ cdef class Store:
         """
         if self.slack >= 0:
             return
-        try:
-            parts = [None, None]  # before the count, since the collector may run
-        except MemoryError:
+        cdef ptrdiff_t most = allowance(0, cnp.PyArray_SIZE(self.cells))
+        if held_by(self.heap) <= most - most // 4:  # That much is allowed even if nothing is live.
+            self.slack = most - held_by(self.heap)
             return
-        cdef size_t count = cnp.PyArray_SIZE(self.cells), live = stats_of(first_cell(self.cells), count).total
-        cdef ptrdiff_t most = allowance(live, count)
-        if held_by(self.heap) > most - most // 4:
-            if self.pins:
-                self.overdue = True
-            else:
-                try:
-                    if self.drop_older_parts(parts, live, most):
-                        self.slack = most - held_by(self.heap)
-                        return
-                    self.compact(live)
-                except MemoryError:  # The values are as good where they are.
-                    pass
-        self.slack = max(most - held_by(self.heap), most // 4)
+        try:
+            self.examine([None, None])
+        except MemoryError:  # The values are as good where they are.
+            self.slack = most // 4
 
-    cdef bint drop_older_parts(self, list parts, size_t live, size_t most) except -1:
+    cdef int examine(self, list parts) except -1:
+        """The list is for `link`. The caller has made it, since the collector may run then."""
+        cdef const cell *cells = first_cell(self.cells)
+        cdef size_t count = cnp.PyArray_SIZE(self.cells)
+        cdef LiveValues live = live_values(cells, count, stats_of(cells, count), held_by(self.heap))
+        cdef ptrdiff_t most = allowance(live.limbs, count), least_slack = most // 4
+        try:
+            if held_by(self.heap) > most - least_slack:
+                if self.pins:
+                    self.overdue = True
+                elif self.drop_older_parts(parts, &live, most):
+                    least_slack = 0
+                else:
+                    self.compact(&live)
+        finally:
+            free_table(&live)
+        self.slack = max(most - held_by(self.heap), least_slack)
+        return 0
+
+    cdef bint drop_older_parts(self, list parts, const LiveValues *live, size_t most) except -1:
         """Keep the newest part of the heap, and move only the values outside it. Returns whether that was enough.
 
         It serves an assignment to most of an array, whose own cost covers this pass over the cells.
         """
         cdef cell *cells = first_cell(self.cells)
         cdef size_t count = cnp.PyArray_SIZE(self.cells), outside = 0, i
-        cdef Heap newest = self.heap.parts[1] if self.heap.parts else None, rest
-        if newest is None or not newest.limbs or 2 * newest.held < live:
+        cdef Heap newest = self.heap.parts[1] if self.heap.parts else None
+        if newest is None or not newest.limbs or 2 * newest.held < live.limbs:
             return False
         cdef const limb *kept = newest.limbs
         cdef size_t limbs = newest.held - HEAP_LIMBS
         for i in range(count):
             if is_big(cells[i]) and not lies_in(cells[i], kept, limbs):
                 outside += stored_length(cells[i])
-        if 2 * outside > live or newest.held + room_for(outside) + 2 * HEAP_LIMBS > most:
+        if 2 * outside > live.limbs or newest.held + room_for(outside) + 2 * HEAP_LIMBS > most:
             return False
-        rest = allocate_heap(room_for(outside))
+        cdef Heap rest = allocate_heap(room_for(outside)), both = link(parts, newest, rest)
         cdef limb *free = rest.limbs
-        move_values(cells, count if outside else 0, &free, kept, limbs)
+        move_values(live, cells, count if outside else 0, &free, kept, limbs)
         self.free = self.end = NULL
-        self.heap = link(parts, newest, rest)
+        self.heap = both
         return True
 
-    cdef int compact(self, size_t live) except -1:
+    cdef int compact(self, const LiveValues *live) except -1:
         cdef Heap heap = None
         cdef limb *free
-        if live:
-            heap = allocate_heap(room_for(live))
+        if live.limbs:
+            heap = allocate_heap(room_for(live.limbs))
             free = heap.limbs
-            move_values(first_cell(self.cells), cnp.PyArray_SIZE(self.cells), &free)
+            move_values(live, first_cell(self.cells), cnp.PyArray_SIZE(self.cells), &free, NULL, 0)
         self.free = self.end = NULL
         self.heap = heap
         return 0
@@ -351,13 +348,14 @@ cdef CellArray view_of(cnp.ndarray cells, Store store):
 
 
 cdef CellArray array_owning(cnp.ndarray cells, Heap heap, size_t used):
-    """An array of new cells, which point to `used` limbs of a new heap."""
+    """An array of new cells, which point to `used` limbs of a new heap. Only neighbours may share a value."""
     cdef Store store = new_store(cells)
+    cdef LiveValues live = unshared_values(used)
     if used:
         store.heap = heap
         if heap.held > allowance(used, cnp.PyArray_SIZE(cells)):
             try:
-                store.compact(used)
+                store.compact(&live)
             except MemoryError:  # The values are as good where they are.
                 pass
     return view_of(cells, store)
@@ -376,10 +374,10 @@ cdef CellArray array_borrowing(cnp.ndarray cells, Heap heap):
 @cython.no_gc
 @cython.freelist(8)
 cdef class Snapshot:
-    """The values of an array or an int at one moment, in C order."""
+    """The values of an array or an int at one moment. They are in C order, unless it has strides."""
 
     def __dealloc__(self):
-        if self.count > SNAPSHOT_CELLS:
+        if self.cells != &self.local[0]:
             release(<limb *>self.cells)
 
 
@@ -391,30 +389,69 @@ cdef Snapshot blank_snapshot(size_t count, Heap heap):
     return snapshot
 
 
-cdef Snapshot snapshot_of(object values):
-    cdef Snapshot snapshot
-    cdef Contents contents
+cdef Heap copy_cells(Store store, const Walk *walk, size_t count, cell *copies):
+    """Copy the cells of a walk through the store. Returns the heap that keeps their limbs alive."""
+    if count <= COPIED_AT_ONCE:
+        transfer(walk, 0, count, copies, True)
+        return store.heap
+    cdef size_t start = 0
+    store.pin()
+    try:
+        while start < count:
+            PyErr_CheckSignals()
+            transfer(walk, start, min(count - start, <size_t>COPIED_AT_ONCE), copies + start, True)
+            start += COPIED_AT_ONCE
+        return store.heap
+    finally:
+        store.unpin()
+
+
+cdef Snapshot snapshot_of_int(object value):
+    cdef Snapshot snapshot = blank_snapshot(1, None)
     cdef limb small[2]
     cdef limb *free = small
-    cdef Walk walk
-    if type(values) is Snapshot:
-        return values
-    if PyLong_Check(values):
-        snapshot = blank_snapshot(1, None)
-        if bits_in(values) > SMALL_BITS:
-            snapshot.heap = new_heap(room_for(limbs_in(values)))
-            free = snapshot.heap.limbs
-        snapshot.local[0], snapshot.shape.axes = write_int(&free, values), 0
-        return snapshot
-
-    contents = <Contents>values if type(values) is Contents else contents_of(<CellArray?>values)
-    require_memory(cnp.PyArray_SIZE(contents.cells), "a copy of the array")
-    snapshot = blank_snapshot(cnp.PyArray_SIZE(contents.cells), None)
-    snapshot.owner, snapshot.shape = contents.cells, dimensions_of(contents.cells)
-    walk_array(&walk, contents.cells)
-    transfer(&walk, 0, snapshot.count, snapshot.cells, True)
-    snapshot.heap = contents.store.heap
+    if bits_in(value) > SMALL_BITS:
+        snapshot.heap = new_heap(room_for(limbs_in(value)))
+        free = snapshot.heap.limbs
+    snapshot.local[0], snapshot.shape.axes = write_int(&free, value), 0
     return snapshot
+
+
+cdef Snapshot snapshot_of_array(Contents contents, bint strided):
+    cdef Dimensions shape = dimensions_of(contents.cells)
+    cdef size_t size = size_of(shape), count = size
+    cdef ptrdiff_t strides[NUMPY_AXES]
+    cdef ptrdiff_t offset = 0
+    cdef Walk walk
+    walk_array(&walk, contents.cells)
+    if strided and size > BLOCK_CELLS:
+        count = walk_without_repeats(&walk, contents.cells, strides, &offset)
+    require_memory(count, "a copy of the array")
+    cdef Snapshot snapshot = blank_snapshot(count + (shape.axes if count < size else 0), None)
+    snapshot.owner, snapshot.shape = contents.cells, shape
+    if count < size:
+        snapshot.count, snapshot.first = count, snapshot.cells + offset
+        snapshot.strides = <ptrdiff_t *>memcpy(snapshot.cells + count, strides, shape.axes * sizeof(ptrdiff_t))
+    snapshot.heap = copy_cells(contents.store, &walk, count, snapshot.cells)
+    return snapshot
+
+
+cdef inline Snapshot take_snapshot(object values, bint strided):
+    if type(values) is Snapshot:
+        return <Snapshot>values
+    if PyLong_Check(values):
+        return snapshot_of_int(values)
+    return snapshot_of_array(<Contents>values if type(values) is Contents else contents_of(<CellArray?>values), strided)
+
+
+cdef Snapshot snapshot_of(object values):
+    """Every element of an int, an array or its contents, in C order."""
+    return take_snapshot(values, False)
+
+
+cdef Snapshot strided_snapshot_of(object values):
+    """The same, but a cell that a broadcast or overlapping view repeats is copied once. Read it by `walk_snapshot`."""
+    return take_snapshot(values, True)
 
 
 cdef object int_of(cell c):

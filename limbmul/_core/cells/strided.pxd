@@ -68,6 +68,60 @@ cdef inline void walk_broadcast(Walk *walk, cell *first, Dimensions own, Dimensi
         stride *= extent_from_right(own, axis)
 
 
+cdef inline void walk_strides(
+    Walk *walk, cell *first, const ptrdiff_t *strides, int axes, Dimensions shape
+) noexcept nogil:
+    """Over cells with these strides, innermost first, as if broadcast to `shape`. An axis of length 1 has stride 0."""
+    cdef int axis
+    walk.first, walk.axes, walk.extents[0], walk.strides[0] = first, 1, 1, 1
+    for axis in range(shape.axes):
+        add_axis(walk, extent_from_right(shape, axis), strides[axis] if axis < axes else 0)
+
+
+cdef inline size_t skip_broadcast_axes(Walk *walk) noexcept nogil:
+    """Remove the axes of stride 0. Returns the number of cells that the walk then has."""
+    cdef size_t count = 1
+    cdef int kept = 0, axis
+    for axis in range(walk.axes):
+        if walk.strides[axis]:
+            walk.extents[kept], walk.strides[kept] = walk.extents[axis], walk.strides[axis]
+            count, kept = count * walk.extents[axis], kept + 1
+    if not kept:
+        walk.extents[0], walk.strides[0] = 1, 1
+    walk.axes = kept or 1
+    return count
+
+
+cdef inline size_t walk_without_repeats(Walk *walk, cnp.ndarray array, ptrdiff_t *strides, ptrdiff_t *offset) noexcept:
+    """Shorten the walk of a view that is not empty, so that it still meets every cell. Returns its new length.
+
+    It skips the broadcast axes. If the others overlap, as in sliding windows, it goes from the lowest cell to the
+    highest instead, by the greatest step that divides all strides. In a copy of what it meets, the view starts at
+    `offset` and has `strides`, innermost first.
+    """
+    cdef size_t count = skip_broadcast_axes(walk)
+    cdef ptrdiff_t lowest = 0, highest = 0, step = 0, dense = 1, stride, extent
+    cdef int axes = cnp.PyArray_NDIM(array), axis
+    for axis in range(walk.axes):
+        stride, extent = walk.strides[axis], walk.extents[axis]
+        lowest, highest = lowest + min(stride, 0) * (extent - 1), highest + max(stride, 0) * (extent - 1)
+        while stride:
+            step, stride = stride, step % stride
+    step = max(step, -step)
+    cdef size_t span = (highest - lowest) // step + 1
+    for axis in range(axes):
+        extent = cnp.PyArray_DIM(array, axes - 1 - axis)
+        stride = cnp.PyArray_STRIDE(array, axes - 1 - axis) >> 3 if extent > 1 else 0
+        strides[axis] = stride // step if span < count else dense if stride else 0
+        dense *= extent if stride else 1
+    if span >= count:
+        offset[0] = 0
+        return count
+    walk.first, walk.axes, walk.extents[0], walk.strides[0] = walk.first + lowest, 1, span, step
+    offset[0] = -lowest // step
+    return span
+
+
 cdef inline cell *cell_at(const Walk *walk, size_t index) noexcept nogil:
     cdef cell *at = walk.first
     cdef int axis

@@ -5,16 +5,17 @@ from libc.stdint cimport int64_t, uintptr_t
 from limbmul._core.arch.cells cimport LengthStats, cell
 from limbmul._core.arch.kernels cimport Kernels, double_limb, limb, prefetch
 from limbmul._core.arch.limbs cimport add, clear, copy, distance, negate, round_up
-from limbmul._core.cells.block cimport SHORT_LIMBS
+from limbmul._core.cells.block cimport BLOCK_CELLS, SHORT_LIMBS
 from limbmul._core.cells.encoding cimport (
     Value, address, length_field, rarely, read_value, room_for, seal, sign_mask, small_magnitude
 )
 from limbmul._core.cells.store cimport (
-    Heap, array_owning, blank_snapshot, first_cell, new_heap, new_ndarray, snapshot_of, stats_of
+    Heap, array_owning, blank_snapshot, first_cell, new_heap, new_ndarray, snapshot_of, stats_of, walk_snapshot
 )
-from limbmul._core.cells.strided cimport Dimensions
-from limbmul._core.runtime.job cimport Job, begin, cancelled_at, drop_gil, finish, interrupted, schedule, take_gil
+from limbmul._core.cells.strided cimport Dimensions, Walk, cells_from, size_of
+from limbmul._core.runtime.job cimport Job, begin, cancelled_at, drop_gil, finish, schedule, take_gil
 from limbmul._core.runtime.memory cimport allocate, release
+from limbmul._core.runtime.polling cimport cancelled_among, check_signals
 
 import numpy as np
 
@@ -29,12 +30,13 @@ cdef extern from * nogil:
 
 
 cdef enum:
-    POLL_SEGMENTS = 4096  # A look at the clock costs about as much as a few short segments.
     LIMBS_AHEAD = 128  # The limbs of neighbours usually follow each other, so those 1 KiB on are prefetched.
 
 cdef struct Summing:
     Job *job
-    const cell *cells
+    size_t unpolled
+    Walk walk
+    cell gathered[BLOCK_CELLS]
     Segments segments
     cell *results
     limb *free
@@ -78,23 +80,32 @@ cdef inline bint carry_columns(limb *x, const double_limb *columns, size_t width
     return <int64_t>x[width] < 0 and negate(x, x, width + 1)
 
 
-cdef inline cell sum_of(Summing *s, const cell *cells, size_t count, size_t width) noexcept nogil:
+cdef inline cell sum_of(Summing *s, size_t start, size_t stop, size_t width) noexcept nogil:
     cdef const Kernels *k = s.job.kernels
     cdef double_limb columns[SHORT_LIMBS + 1]
     cdef limb x[SHORT_LIMBS + 1]
-    cdef size_t longest = 0, i
+    cdef size_t longest = 0, count, i
+    cdef const cell *cells
     cdef limb *total
     cdef Value v
     clear(<limb *>columns, 2 * (width + 1))
-    for i in range(count):
-        if rarely(length_field(cells[i]) > width):
-            read_value(&v, cells[i])
-            if cancelled_at(s.job, v.n):
-                return 0
-            total, longest = s.long_sums + v.negative * s.room, max(longest, v.n)
-            add(k, total, total, s.room, v.limbs, v.n)
-        else:
-            add_short(columns, cells[i], width)
+    while True:
+        count = min(stop - start, <size_t>BLOCK_CELLS)
+        if cancelled_among(s.job, &s.unpolled, count):
+            return 0
+        cells = cells_from(&s.walk, start, count, s.gathered)
+        for i in range(count):
+            if rarely(length_field(cells[i]) > width):
+                read_value(&v, cells[i])
+                if cancelled_at(s.job, v.n):
+                    return 0
+                total, longest = s.long_sums + v.negative * s.room, max(longest, v.n)
+                add(k, total, total, s.room, v.limbs, v.n)
+            else:
+                add_short(columns, cells[i], width)
+        start += count
+        if start == stop:
+            break
 
     cdef bint negative = carry_columns(x, columns, width)
     if not longest:
@@ -112,9 +123,9 @@ cdef inline cell sum_of(Summing *s, const cell *cells, size_t count, size_t widt
 cdef inline void sum_each(Summing *s, size_t width) noexcept nogil:
     cdef size_t i
     for i in range(s.segments.count):
-        if s.job.cancelled or (i % POLL_SEGMENTS == POLL_SEGMENTS - 1 and interrupted(s.job)):
+        if s.job.cancelled:
             return
-        s.results[i] = sum_of(s, s.cells + s.segments.starts[i], s.segments.stops[i] - s.segments.starts[i], width)
+        s.results[i] = sum_of(s, s.segments.starts[i], s.segments.stops[i], width)
 
 
 cdef void sum_all(Summing *s, size_t widest) noexcept nogil:
@@ -128,18 +139,34 @@ cdef void sum_all(Summing *s, size_t widest) noexcept nogil:
         sum_each(s, SHORT_LIMBS)
 
 
+cdef double add_up_widest(Summing *s) except -1:
+    """The sum of the greatest length in each segment."""
+    cdef size_t start, count, widest, turn = 0, i
+    cdef double limbs = 0
+    for i in range(s.segments.count):
+        start, widest = s.segments.starts[i], 0
+        while start < <size_t>s.segments.stops[i]:
+            count = min(s.segments.stops[i] - start, <size_t>BLOCK_CELLS)
+            widest = max(widest, stats_of(cells_from(&s.walk, start, count, s.gathered), count).widest)
+            start, turn = start + count, turn + 1
+            check_signals(turn, 0)
+        limbs += room_for(widest + 1)
+    return limbs
+
+
 cdef CellArray sum_segments(Snapshot values, Segments segments):
     cdef LengthStats stats = stats_of(values.cells, values.count)
-    cdef size_t limbs = segments.count * (min(stats.widest or 1, <size_t>SHORT_LIMBS) + 1), i
+    cdef double limbs = <double>segments.count * (min(stats.widest or 1, <size_t>SHORT_LIMBS) + 1)
+    cdef double repeats = <double>size_of(values.shape) / values.count if values.strides else 1
     cdef Job job
     cdef Summing s
-    for i in range(segments.count if stats.widest > SHORT_LIMBS else 0):
-        limbs += stats_of(values.cells + segments.starts[i], segments.stops[i] - segments.starts[i]).widest
-    cdef Heap heap = new_heap(room_for(limbs))
+    walk_snapshot(&s.walk, values, values.shape)
+    s.segments = segments
+    cdef Heap heap = new_heap(limbs + add_up_widest(&s) if stats.widest > SHORT_LIMBS else limbs)
     cdef cnp.ndarray results = new_ndarray(Dimensions(1, <cnp.npy_intp *>&segments.count), cnp.NPY_INT64)
     begin(&job, 1)
-    schedule(&job, stats.total + values.count + segments.count, 1, 0)  # A limb takes about a nanosecond.
-    s.job, s.cells, s.segments, s.results, s.free = &job, values.cells, segments, first_cell(results), heap.limbs
+    schedule(&job, repeats * (stats.total + values.count) + segments.count, 1, 0)  # A limb takes about a nanosecond.
+    s.job, s.unpolled, s.results, s.free = &job, 0, first_cell(results), heap.limbs
     s.room = stats.widest + 1 if stats.widest > SHORT_LIMBS else 0
     s.long_sums = allocate(2 * s.room)
     clear(s.long_sums, 2 * s.room)
@@ -161,12 +188,14 @@ cdef Segments segments_of(cnp.ndarray starts, cnp.ndarray stops, size_t cells) e
     return segments
 
 
-cdef inline void add_to_groups(
+cdef inline int add_to_groups(
     double_limb *columns, const cell *cells, const size_t *groups, size_t count, size_t width
-) noexcept nogil:
+) except -1:
     cdef size_t i
     for i in range(count):
         add_short(columns + groups[i] * (width + 1), cells[i], width)
+        check_signals(i, 0)
+    return 0
 
 
 cdef CellArray sum_short_groups(Snapshot values, const size_t *groups, size_t count, size_t width):
@@ -186,6 +215,7 @@ cdef CellArray sum_short_groups(Snapshot values, const size_t *groups, size_t co
         add_to_groups(columns, values.cells, groups, values.count, SHORT_LIMBS)
     for i in range(count):
         first_cell(results)[i] = seal(&free, width + 1, carry_columns(free, columns + i * (width + 1), width))
+        check_signals(i, 0)
     return array_owning(results, heap, free - heap.limbs)
 
 
@@ -199,6 +229,7 @@ cdef CellArray sum_long_groups(Snapshot values, cnp.ndarray groups, size_t count
         group = (<size_t *>groups.data)[i]
         places[group] -= 1
         ordered.cells[places[group]] = values.cells[i]
+        check_signals(i, 0)
     return sum_segments(ordered, segments_of(starts, stops, values.count))
 
 

@@ -30,6 +30,7 @@ from limbmul._core.convert.text cimport (
 )
 from limbmul._core.runtime.job cimport finish, take_gil
 from limbmul._core.runtime.memory cimport require_memory
+from limbmul._core.runtime.polling cimport check_signals
 
 import numpy as np
 

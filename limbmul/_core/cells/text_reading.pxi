@@ -60,10 +60,11 @@ cpdef CellArray from_texts(list items, tuple shape=None, bint decimal_only=False
     cdef cnp.npy_intp count = len(items), i
     cdef Py_ssize_t length, longest = 0, limbs = 0
     for i in range(count):
-        length = characters_for(items[i])
+        length = characters_for(items[i] if i < len(items) else None)
         if length < 0:
             return None
         limbs, longest = limbs + ceil_div(length, NIBBLES), max(longest, length)
+        check_signals(i, 0)
 
     cdef cnp.ndarray cells = new_ndarray(Dimensions(1, &count), cnp.NPY_INT64) if shape is None else new_cells(shape)
     cdef cell *results = first_cell(cells)

@@ -7,12 +7,22 @@ from limbmul._core.runtime.job cimport Job, cancelled_at, interrupted
 cdef enum:
     # None of these is critical. The work between two looks dwarfs a look, and still takes only milliseconds.
     POLL_TURNS = 1024
+    POLL_CELLS = 1 << 16
     SIGNAL_TURNS = 4096
     SIGNAL_LIMBS = 256
 
 
 cdef inline bint cancelled_before(Job *job, size_t turn, size_t limbs) noexcept nogil:
     return interrupted(job) if turn % POLL_TURNS == POLL_TURNS - 1 else cancelled_at(job, limbs)
+
+
+cdef inline bint cancelled_among(Job *job, size_t *unpolled, size_t cells) noexcept nogil:
+    """For a loop that takes a varying number of cells at each turn. `unpolled` counts them, and starts at 0."""
+    unpolled[0] += cells + 1
+    if unpolled[0] < POLL_CELLS:
+        return False
+    unpolled[0] = 0
+    return interrupted(job)
 
 
 cdef inline int check_signals(size_t turn, size_t limbs) except -1:

@@ -1,33 +1,19 @@
 """The memory of a BigIntArray follows its values, and running out of it is clean."""
 
-import gc
 import math
 import pickle
 import sys
-import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from hypothesis import strategies as st
-from support import MIXES, RUN_OUT_OF_MEMORY, assert_same, output_of, unsanitized
+from support import MIXES, RUN_OUT_OF_MEMORY, assert_same, output_of, traced, unsanitized
 
 import limbmul as lm
 from limbmul._core.runtime import capacity
 
 mixes = st.sampled_from(list(MIXES))
-
-
-def traced(make):
-    """The result, and the bytes that it keeps and that making it took at most."""
-    gc.collect()
-    tracemalloc.start()
-    try:
-        result = make()
-        gc.collect()
-        return result, *tracemalloc.get_traced_memory()
-    finally:
-        tracemalloc.stop()
 
 
 def allowance(a):

@@ -28,12 +28,21 @@ cdef struct SignedDivisor:
     Divisor prepared
 
 
+cdef double quotient_bound(cell x, cell d) noexcept nogil:
+    """Rounding down may add a limb. The divisor matters only for dividends too long for `keep_quotients`."""
+    cdef size_t m = length(x), n = length(d)
+    return m + 1 if m <= 2 * CELL_LANE_LIMBS else max(m + 1, n) - n + 1
+
+
 cdef double remainder_bound(cell x, cell d) noexcept nogil:
-    return length(d) if x < 0 or d < 0 else min(length(x), length(d))
+    """If the signs differ, a short dividend leaves a remainder as long as the divisor."""
+    cdef size_t n = length(d)
+    cdef bint may_differ = (x | d) < 0 if n <= CELL_LANE_LIMBS else x and (x ^ d) < 0
+    return n if may_differ else min(length(x), n)
 
 
 cdef double divmod_bound(cell x, cell d) noexcept nogil:
-    return first_and_one(x, d) + remainder_bound(x, d)
+    return quotient_bound(x, d) + remainder_bound(x, d)
 
 
 cdef double division_cost(const Block *b) noexcept nogil:

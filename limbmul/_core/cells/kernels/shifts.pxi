@@ -2,7 +2,7 @@
 from libc.math cimport ldexp
 from libc.stdint cimport int64_t
 
-from limbmul._core.arch.cells cimport CELLS_SHIFT_DOWN, cell
+from limbmul._core.arch.cells cimport CELLS_SHIFT_DOWN, CELL_LANE_LIMBS, cell
 from limbmul._core.arch.kernels cimport Kernels, limb
 from limbmul._core.arch.limbs cimport clear, increment, shift, trimmed
 from limbmul._core.cells.block cimport SHORT_LIMBS, Block, Fault, report
@@ -26,8 +26,12 @@ cdef double left_shift_bound(cell x, cell count) noexcept nogil:
     return length(x) + <double>1 + as_double(count) / 64 if x and count >= 0 else 0
 
 
-cdef double first_and_one(cell x, cell y) noexcept nogil:
-    return length(x) + 1
+cdef double right_shift_bound(cell x, cell count) noexcept nogil:
+    """Rounding down may add a limb. The count matters only for values too long for the lanes."""
+    cdef size_t n = length(x)
+    if n <= CELL_LANE_LIMBS or count < 0:
+        return n + 1
+    return 1 if is_big(count) else n + 1 - min(n, <size_t>(count >> 1) // 64)
 
 
 cdef inline size_t shift_up(const Kernels *k, limb *r, const limb *x, size_t n, size_t bits) noexcept nogil:

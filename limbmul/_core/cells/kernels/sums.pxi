@@ -8,7 +8,7 @@ from limbmul._core.arch.cells cimport (
 from limbmul._core.arch.kernels cimport LANE_ROWS, limb
 from limbmul._core.arch.limbs cimport copy_padded, negate
 from limbmul._core.arithmetic.workspace cimport give_back, take
-from limbmul._core.cells.block cimport Block, ElementKernel
+from limbmul._core.cells.block cimport Block, Bound, ElementKernel
 from limbmul._core.cells.encoding cimport Value, length, length_field, read_value, seal, seal_trimmed
 from limbmul._core.runtime.job cimport cancelled_at
 
@@ -21,6 +21,14 @@ cdef double and_bound(cell x, cell y) noexcept nogil:
     """An operand that is not negative masks the other."""
     cdef size_t m = length(x), n = length(y)
     return 1 + (max(m, n) if x < 0 and y < 0 else n if x < 0 else m if y < 0 else min(m, n))
+
+
+cdef double or_bound(cell x, cell y) noexcept nogil:
+    """A negative operand masks the other. That matters only for values too long for the lanes."""
+    cdef size_t m = length(x), n = length(y)
+    if max(m, n) <= CELL_LANE_LIMBS or (x | y) >= 0:
+        return 1 + max(m, n)
+    return 1 + (min(m, n) if x < 0 and y < 0 else m if x < 0 else n)
 
 
 cdef inline int64_t combined(Combination how, int64_t x, int64_t y) noexcept nogil:
@@ -55,7 +63,8 @@ cdef void write_twos_complement(limb *r, size_t n, cell c) noexcept nogil:
 
 cdef void combine_bits(Block *b, size_t i) noexcept nogil:
     cdef cell x = b.x[i], y = b.y[i]
-    cdef size_t n = <size_t>(and_bound(x, y) if b.variant == CELLS_AND else longer_and_one(x, y)), j
+    cdef Bound bound = and_bound if b.variant == CELLS_AND else or_bound if b.variant == CELLS_OR else longer_and_one
+    cdef size_t n = <size_t>bound(x, y), j
     cdef limb *r = b.free
     cdef limb *other = take(b.w, n)
     cdef Combination how = <Combination>b.variant
