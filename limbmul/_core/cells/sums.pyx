@@ -1,14 +1,13 @@
 """Sums of many values, in time that follows their total length. Short values never pay for a long running sum."""
 
-from libc.stdint cimport int64_t, uintptr_t
+from libc.stdint cimport uintptr_t
 
 from limbmul._core.arch.cells cimport LengthStats, cell
-from limbmul._core.arch.kernels cimport Kernels, double_limb, limb, prefetch
-from limbmul._core.arch.limbs cimport add, clear, copy, distance, negate, round_up
+from limbmul._core.arch.kernels cimport Kernels, double_limb, limb
+from limbmul._core.arch.limbs cimport add, clear, copy, distance, round_up
 from limbmul._core.cells.block cimport BLOCK_CELLS, SHORT_LIMBS
-from limbmul._core.cells.encoding cimport (
-    Value, address, length_field, rarely, read_value, room_for, seal, sign_mask, small_magnitude
-)
+from limbmul._core.cells.encoding cimport Value, length_field, rarely, read_value, room_for, seal
+from limbmul._core.cells.short_sums cimport add_short, carry_columns
 from limbmul._core.cells.store cimport (
     Heap, array_owning, blank_snapshot, first_cell, new_heap, new_ndarray, snapshot_of, stats_of, walk_snapshot
 )
@@ -22,16 +21,6 @@ import numpy as np
 cnp.import_array()
 
 
-cdef extern from * nogil:
-    """
-    static const uint64_t KEEP[16] = {-1, -1, -1, -1, -1, -1, -1, -1};
-    """
-    const limb KEEP[16]  # From KEEP + 8 - n on, n masks of ones and then zeros.
-
-
-cdef enum:
-    LIMBS_AHEAD = 128  # The limbs of neighbours usually follow each other, so those 1 KiB on are prefetched.
-
 cdef struct Summing:
     Job *job
     size_t unpolled
@@ -42,42 +31,6 @@ cdef struct Summing:
     limb *free
     limb *long_sums  # of the positive and of the negative values that are too long for the columns
     size_t room  # of each
-
-
-cdef inline void load_padded(limb *out, cell c, size_t width) noexcept nogil:
-    """The magnitude as `width` <= 8 limbs, which hold it. There is no branch for a mixed array to mispredict."""
-    cdef uintptr_t big = -(c & 1)
-    cdef const limb *x = <const limb *>(<uintptr_t>address(c) & big | <uintptr_t>&KEEP[0] & ~big)
-    cdef const limb *keep = &KEEP[8] - length_field(c)
-    cdef size_t j
-    prefetch(x + LIMBS_AHEAD)
-    out[0] = x[0] & big | small_magnitude(c) & ~big
-    for j in range(1, width):
-        out[j] = x[j] & keep[j]
-
-
-cdef inline void add_short(double_limb *columns, cell c, size_t width) noexcept nogil:
-    """Each limb is added to a column of two limbs, so nothing carries until the end.
-
-    A negative value is ~x + 1 - B^width. Only ~x is added here, and the last column counts how often the rest is due.
-    """
-    cdef limb x[SHORT_LIMBS]
-    cdef size_t j
-    load_padded(x, c, width)
-    for j in range(width):
-        columns[j] += x[j] ^ sign_mask(c)
-    columns[width] += c < 0
-
-
-cdef inline bint carry_columns(limb *x, const double_limb *columns, size_t width) noexcept nogil:
-    """The magnitude of the columns' sum, in width + 1 limbs. Returns whether it is negative."""
-    cdef double_limb carry = columns[width]
-    cdef size_t j
-    for j in range(width):
-        carry += columns[j]
-        x[j], carry = <limb>carry, carry >> 64
-    x[width] = <limb>(carry - columns[width])
-    return <int64_t>x[width] < 0 and negate(x, x, width + 1)
 
 
 cdef inline cell sum_of(Summing *s, size_t start, size_t stop, size_t width) noexcept nogil:
