@@ -11,10 +11,8 @@ import pyarrow as pa
 
 from .._compat import patching
 from .._compat.pyarrow import patch_metadata
+from .._values.convert.arrow.fields import NAME, VERSION
 from ._dtype import BigIntDtype
-
-NAME = "limbmul.bigint"
-VERSION = 1
 
 
 class BigIntType(pa.ExtensionType):  # type: ignore[misc]
@@ -36,19 +34,6 @@ class BigIntType(pa.ExtensionType):  # type: ignore[misc]
 
     def to_pandas_dtype(self) -> BigIntDtype:
         return BigIntDtype()
-
-    def text_of(self, column: Any) -> Any:
-        """What a column of this type stores, if this release can read it."""
-        try:
-            version = json.loads(self._description)["version"]
-        except (ValueError, KeyError, TypeError, RecursionError):
-            raise ValueError(f"this bigint column is damaged: {self._description!r:.60} gives no version") from None
-        if version != VERSION:
-            raise ValueError(
-                f"this bigint column has format version {version}, but this limbmul reads version {VERSION}; "
-                "upgrade limbmul"
-            )
-        return pa.chunked_array([chunk.storage for chunk in getattr(column, "chunks", [column])], self.storage_type)
 
 
 with contextlib.suppress(pa.ArrowKeyError):  # The module is being reloaded.

@@ -24,7 +24,9 @@ def unboxed(data: Any) -> Any:
     if isinstance(data, np.ma.MaskedArray):
         data = data.tolist()
     if _is_arrow(data):
-        return pd.arrays.ArrowExtensionArray(data)
+        data = pd.arrays.ArrowExtensionArray(data)
+    if hasattr(getattr(getattr(data, "dtype", None), "pyarrow_dtype", None), "extension_name"):
+        return from_arrow(data.__arrow_array__())  # Its objects would be the storage.
     if hasattr(data, "dtype") or isinstance(data, Masked):
         return getattr(data, "_masked", data)
     if not is_list_like(data):
@@ -81,8 +83,6 @@ def from_fields(fields: Any) -> Masked:
 
 
 def from_arrow(column: Any) -> Masked:
-    if hasattr(column.type, "text_of"):
-        column = column.type.text_of(column)
     values, missing = arrow.read_column(column)
     if values.ndim != 1:
         raise TypeError(f"a bigint column holds integers, not {column.type}")

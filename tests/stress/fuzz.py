@@ -287,8 +287,24 @@ DECIMALS = {pa.decimal32: 9, pa.decimal64: 18, pa.decimal128: 38, pa.decimal256:
 STRINGS = [pa.string(), pa.large_string(), pa.string_view()]
 
 
+def bignum(x):
+    length = max((x.bit_length() + 7) // 8, 1)
+    return bytes(byte ^ 0xFF * (x < 0) for byte in (2**23 + length).to_bytes(3) + abs(x).to_bytes(length))
+
+
+def bignum_value(stored):
+    """None unless its header gives its length."""
+    negative = stored[:1] < b"\x80"
+    plain = bytes(byte ^ 0xFF * negative for byte in stored)
+    whole = len(plain) > 3 and int.from_bytes(plain[:3]) == 2**23 + len(plain) - 3
+    return int.from_bytes(plain[3:]) * (-1) ** negative if whole else None
+
+
 def leaf(rng):
     """An Arrow type, the type that its values are written in, and a function that draws one."""
+    if rng.random() < 0.1:
+        kind = pa.binary(rng.randint(1, 40))
+        return kind, kind, lambda: rng.randbytes(kind.byte_width)
     kind, decimal = rng.choice([*INTEGERS, pa.bool_(), *STRINGS * 3, *[None] * 8]), rng.choice(list(DECIMALS))
     if kind in STRINGS:
         return kind, kind, lambda: spelled(rng, numbers(rng, 1)[0])
@@ -343,6 +359,8 @@ def layout(rng, shape, nulls, encodings=2):
 def flattened(item):
     if isinstance(item, list | dict):
         return [value for part in (item.values() if isinstance(item, dict) else item) for value in flattened(part)]
+    if isinstance(item, bytes):
+        return [int.from_bytes(item)]
     return [value_of(item) if isinstance(item, str) else item if item is None else int(item)]
 
 
@@ -356,6 +374,37 @@ def arrow_layouts(rng):
         assert pd.array(column, "bigint").to_numpy(na_value=None).tolist() == values
     expected = None if None in values else ((len(column), *shape), values)
     return judge(lambda: contents(lm.array(column)), expected, TypeError)
+
+
+def arrow_extensions(rng):
+    """DuckDB's types with some damaged values, under up to three levels of lists, structs and dictionaries."""
+    name, count = rng.choice(("bignum", "hugeint", "uhugeint", "bit")), 8 * rng.randint(1, 3)
+    stored = [bignum(x) if name == "bignum" else (x % 2**128).to_bytes(16, "little") for x in numbers(rng, count)]
+    storage = rng.choice((pa.binary(), pa.large_binary(), pa.binary_view(), pa.binary(16)))
+    if name == "bignum" and storage == pa.binary(16):
+        storage = pa.binary()
+    if storage != pa.binary(16):
+        stored = [mutated(rng, item, ODD_BYTES) if rng.random() < 0.03 else item for item in stored]
+    if name == "bignum":
+        values = list(map(bignum_value, stored))
+    else:
+        values = [int.from_bytes(x, "little", signed=name == "hugeint") if len(x) == 16 else None for x in stored]
+    column, shape = pa.opaque(storage, name, "DuckDB").wrap_array(pa.array(stored, storage)), ()
+    for level in rng.sample(("list", "view", "pairs", "struct", "dictionary"), rng.randrange(4)):
+        starts = pa.array(range(0, len(column) + 1, 2), pa.int32())
+        if level == "list":
+            column = pa.ListArray.from_arrays(starts, column)
+        elif level == "view":
+            column = pa.ListViewArray.from_arrays(starts[:-1], pa.array([2] * (len(starts) - 1), pa.int32()), column)
+        elif level == "pairs":
+            column = pa.FixedSizeListArray.from_arrays(column, 2)
+        elif level == "struct":
+            column = pa.StructArray.from_arrays([column], "a")
+        else:
+            column = pa.DictionaryArray.from_arrays(pa.array(range(len(column))), column)
+        shape = {"struct": (1,), "dictionary": ()}.get(level, (2,)) + shape
+    expected = None if name == "bit" or None in values else ((len(column), *shape), values)
+    return judge(lambda: contents(lm.array(column)), expected, TypeError if name == "bit" else ValueError)
 
 
 class Foreign:
@@ -408,7 +457,7 @@ def arrow_damage(rng):
 
 KINDS = (
     text, toom_notation, tuning_files, npz_files, array_pickles, column_pickles, parquet_metadata, command_line_lines,
-    command_line_tables, arrow_layouts, arrow_damage,
+    command_line_tables, arrow_layouts, arrow_extensions, arrow_damage,
 )  # fmt: skip
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from support import integers, output_of
 
 import limbmul as lm
+import limbmul.pandas
 from limbmul._values.convert.arrow import read_column, write_column
 
 STRINGS = [pa.string(), pa.large_string(), pa.string_view()]
@@ -104,6 +105,36 @@ def test_other_types_to_write():
         pa.array(lm.array([1, 2**63]))
     with pytest.raises(ValueError, match="one axis"):
         pa.array(a[None], pa.string())
+
+
+@pytest.mark.parametrize("kind", RANGES, ids=str)
+def test_writing_a_dictionary(kind):
+    values, wanted = sample(kind, 9) * 2, pa.dictionary(pa.uint8(), kind, ordered=True)
+    written = write_column(lm.array(values), wanted, np.arange(18) == 4)
+    written.validate(full=True)
+    assert (written.type, written.null_count, len(written.dictionary)) == (wanted, 1, len(set(values)))
+    assert lm.array(written[5:]).tolist() == values[5:]
+
+
+@pytest.mark.parametrize("size", [1, 8, 20, 32, 33])
+def test_binary_of_a_fixed_size_is_unsigned_and_big_endian(size):
+    values, kind = [0, 1, 256**size - 1, 256**size // 2 + 3], pa.binary(size)
+    words = pa.array([x.to_bytes(size) for x in values], kind)
+    assert pa.array(lm.array(values), kind).equals(words)
+    assert lm.array(words[1:]).tolist() == values[1:]
+    with_gap = pd.Series(pa.chunked_array([words, pa.nulls(1, kind)]), dtype=pd.ArrowDtype(kind))
+    assert with_gap.astype("bigint").tolist() == [*values, pd.NA]
+    assert with_gap.astype("bigint").astype(with_gap.dtype).equals(with_gap)
+    for outside in (-1, 256**size):
+        with pytest.raises(OverflowError, match="index 1 does not fit"):
+            pa.array(lm.array([0, outside]), kind)
+    with pytest.raises(TypeError, match="bytes"):
+        lm.gcd(words, 2)
+
+
+def test_the_addresses_of_polars_objects_are_not_read_as_binary():
+    objects = pl.Series([2**70, 5], dtype=pl.Object)
+    assert lm.array(pl.DataFrame({"a": objects, "b": [1, 2]})).tolist() == [[2**70, 1], [5, 2]]
 
 
 @given(st.lists(integers(70) | integers(300) | integers(20_000), max_size=20), st.sampled_from(STRINGS))
@@ -217,6 +248,26 @@ def test_lists_of_one_length_are_an_axis():
         lm.array(pa.array([[0, 0], [1, 2], [3, None]], pa.list_(pa.int8(), 2))[1:])
 
 
+@pytest.mark.parametrize("make", [pa.list_, pa.large_list, pa.list_view, pa.large_list_view])
+def test_a_stream_with_lists_has_the_shape_of_its_table(make):
+    def stream(*rows, kind=None):
+        lists = pa.array([[9], *rows], make(kind or pa.int64()))[1:]
+        return pa.table({"a": lists, "b": lists}).to_reader(2)
+
+    rows = [[1, 2], [3, 4], [5, 6]]
+    assert lm.array(stream(*rows)).tolist() == lm.array(stream(*rows).read_all()).tolist() == [[x, x] for x in rows]
+    assert lm.to_limbs(stream(*rows)).shape == (3, 2, 2, 1)
+    assert (lm.array(stream()).shape, lm.array(stream([], [], [])).shape) == ((0, 2), (3, 2, 0))
+    with pytest.raises(ValueError, match=r"ragged.* index \(2, 0\)"):
+        lm.array(stream(*rows[:2], [5]))
+    with pytest.raises(TypeError, match=r"index \(2, 0, 1\)"):
+        lm.array(stream(*rows[:2], [5, None]))
+    with pytest.raises(TypeError, match=r"index \(2, 0\)"):
+        lm.array(stream(*rows[:2], None))
+    with pytest.raises(TypeError, match=r"index \(0, 0, 0\), but got float"):
+        lm.array(stream(*rows, kind=pa.float64()))
+
+
 @pytest.mark.parametrize(
     "values",
     [
@@ -282,6 +333,13 @@ def test_damage_is_an_error(value):
     for kind, word in ((pa.binary(), 1), (pa.binary_view(), 6), (pa.binary_view(), 7)):
         with pytest.raises(ValueError, match="damaged"):
             lm.BigIntArray.from_bytes(damaged(pa.array(texts, kind), 1, word, value), 20)
+    offsets = np.arange(4, dtype=np.int32)
+    lists = pa.Array.from_buffers(
+        pa.list_(pa.int64()), 3, [None, pa.py_buffer(offsets)], children=[pa.array([1, 2, 3])]
+    )
+    offsets[2] = value
+    with pytest.raises(ValueError, match="damaged: the list at index 1"):
+        lm.array(lists)
     with pytest.raises(ValueError, match="damaged: the value at index 1"):
         lm.array(pa.DictionaryArray.from_arrays(pa.array([0, value], pa.int32()), texts, safe=False))
 

@@ -6,6 +6,8 @@ class ArrowField:
     format: str
     children: list[ArrowField]
     dictionary: ArrowField | None
+    extension: str | None
+    description: bytes
 
 class Chunk:
     length: int

@@ -8,7 +8,8 @@ cimport cython
 cimport numpy as cnp
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.errno cimport ENOMEM
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy
 
 import numpy as np
 
@@ -54,6 +55,32 @@ cdef class ArrowField:
     cdef readonly str format
     cdef readonly list children
     cdef readonly ArrowField dictionary
+    cdef readonly str extension  # the name of its extension type, or None
+    cdef readonly bytes description  # the parameters of that type
+
+
+cdef int32_t take_count(const char **at) except -1:
+    cdef int32_t count
+    memcpy(&count, at[0], sizeof(count))
+    require(count >= 0, "its metadata has a negative length")
+    at[0] += sizeof(count)
+    return count
+
+
+cdef bytes take_bytes(const char **at):
+    cdef int32_t length = take_count(at)
+    at[0] += length
+    return (at[0] - length)[:length]
+
+
+cdef dict metadata_of(const ArrowSchema *schema):
+    """It is a count of pairs, and then each key and value after its length."""
+    cdef const char *at = schema.metadata
+    metadata = {}
+    for _ in range(take_count(&at) if at else 0):
+        key = take_bytes(&at)
+        metadata[key] = take_bytes(&at)
+    return metadata
 
 
 cdef ArrowField field_of(const ArrowSchema *schema):
@@ -61,6 +88,10 @@ cdef ArrowField field_of(const ArrowSchema *schema):
     cdef int64_t i
     require(schema.release != NULL, "its type was already released")
     field.format, field.children = schema.format.decode(), []
+    metadata = metadata_of(schema)
+    if (name := metadata.get(b"ARROW:extension:name")) is not None:
+        field.extension = name.decode(errors="replace")
+    field.description = metadata.get(b"ARROW:extension:metadata", b"")
     for i in range(schema.n_children):
         field.children.append(field_of(schema.children[i]))
     if schema.dictionary:

@@ -38,7 +38,16 @@ cpdef str where(list path):
     return f" at index {path[0] if len(path) == 1 else tuple(path)}" if path else ""
 
 
-cdef object as_sequence(object value):
+cdef object extension_values
+
+
+def register_extensions(function):
+    """function(column, text) gives what a column of Arrow's extension types means, and None for any other column."""
+    global extension_values
+    extension_values = function
+
+
+cdef object as_sequence(object value, bint text):
     """A list or array of the elements of a container, or None for anything else."""
     if isinstance(value, (list, tuple)):
         return list(value)  # A copy, since __index__ may run any code.
@@ -48,6 +57,8 @@ cdef object as_sequence(object value):
         return list(value)
     if isinstance(value, ValueArray):
         return value.astype(object)
+    if not isinstance(value, np.ndarray) and (meant := extension_values(value, text)) is not None:
+        return meant
     if hasattr(value, "__pandas_priority__"):  # pandas would turn a column with gaps into floats.
         return value.to_numpy(dtype=object)
     if (listed := arrow_objects(value)) is not None:
@@ -74,6 +85,8 @@ cdef list arrow_objects(object value):
     """The rows of a column or frame of pyarrow or polars, or None. As an ndarray, a gap would make them all floats."""
     if not (hasattr(value, "__arrow_c_stream__") or hasattr(value, "__arrow_c_array__")):
         return None
+    if hasattr(value, "read_all"):  # A stream iterates over its batches.
+        value = value.read_all()
     if hasattr(value, "iter_rows"):
         return list(value.iter_rows()) or None
     if hasattr(value, "itercolumns"):
@@ -112,7 +125,7 @@ cdef class Flattener:
             self.require_bottom()
             self.flat.append(number)
             return 0
-        elements = as_sequence(value)
+        elements = as_sequence(value, self.text)
         if elements is None:
             advice = ", which may have lost digits" if isinstance(value, (float, np.floating)) else ""
             raise TypeError(

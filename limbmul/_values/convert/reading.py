@@ -7,8 +7,9 @@ import numpy as np
 
 from ..._core.cells import packing
 from ..._core.cells.text import from_texts
-from ..._core.convert.nesting import flatten, length_of
+from ..._core.convert.nesting import flatten, length_of, register_extensions
 from ..._core.runtime.memory import require
+from ..._types import NdArray
 from ..base import Values, as_values
 from .casting import checked_layout
 
@@ -68,6 +69,25 @@ def arrow_column(values: Any) -> Any:
     lends = hasattr(values, "__arrow_c_array__") or hasattr(values, "__arrow_c_stream__")
     labelled = lends and (isinstance(values, Mapping) or isinstance(getattr(values, "dtype", None), np.dtype))
     return values if lends and not labelled else None
+
+
+def extension_values(values: Any, text: bool) -> NdArray | None:
+    """As objects, a column or frame that has an extension type of Arrow. Its own objects would be the storage."""
+    if hasattr(values, "__pandas_priority__") and values.ndim == 2:
+        if not any(hasattr(dtype, "pyarrow_dtype") for dtype in values.dtypes):
+            return None
+        columns = [(column, extension_values(column, text)) for _, column in values.items()]
+        if all(meant is None for _, meant in columns):
+            return None
+        return np.stack([column.to_numpy(object) if meant is None else meant for column, meant in columns], 1)
+    if (column := arrow_column(values)) is None:
+        return None
+    from .arrow import read_extension
+
+    return read_extension(column, text)
+
+
+register_extensions(extension_values)
 
 
 def _from_items(items: list[object], shape: tuple[int, ...] | None, text: bool) -> Values | None:

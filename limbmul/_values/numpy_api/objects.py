@@ -1,6 +1,6 @@
 """The way through object arrays, which is exact and as slow as they are."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from types import EllipsisType
 from typing import Any
 
@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 from ..._core.cells import packing
 from ..._types import Flags, NdArray
 from ..base import Arguments, Casting, Function, Options, Values, as_values
-from ..convert.reading import read
+from ..convert.reading import extension_values, read
 
 
 class Declined(Exception):
@@ -56,7 +56,14 @@ def as_indices(x: object) -> Any:
 
 
 def as_objects(x: object) -> Any:
-    return _map_nested(lambda item: packing.to_objects(item) if isinstance(item, Values) else item, x)
+    return _map_nested(_objects_of, x)
+
+
+def _objects_of(item: object) -> object:
+    if isinstance(item, Values):
+        return packing.to_objects(item)
+    meant = extension_values(item, False) if isinstance(item, Sized) and not isinstance(item, np.ndarray) else None
+    return item if meant is None else meant
 
 
 def _narrowed(x: object) -> object:

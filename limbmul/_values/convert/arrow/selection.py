@@ -47,6 +47,10 @@ class Selection:
     def items(self, buffer: int, dtype: DTypeLike) -> NdArray:
         return self.among(self.chunk.buffer(buffer, self.extent * np.dtype(dtype).itemsize).view(dtype))
 
+    def offsets(self, dtype: DTypeLike) -> NdArray:
+        """Of all the chunk's strings or lists, and the end of the last."""
+        return self.chunk.buffer(1, (self.extent + 1) * np.dtype(dtype).itemsize).view(dtype)
+
     def bits(self, buffer: int) -> Flags:
         packed = self.chunk.buffer(buffer, (self.extent + 7) // 8)
         if not isinstance(self.picks, range):
