@@ -9,7 +9,9 @@ from limbmul._core.arch.cells cimport CELL_SIGN, LengthStats, cell
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.arch.limbs cimport copy
 from limbmul._core.cells.block cimport SHORT_LIMBS
-from limbmul._core.cells.encoding cimport Value, address, is_big, read_value, seal_trimmed, stored_length
+from limbmul._core.cells.encoding cimport (
+    Value, address, big_cell, is_big, length_field, read_value, seal_trimmed, stored_length
+)
 
 
 cdef enum:
@@ -107,14 +109,17 @@ cdef inline LiveValues live_values(const cell *cells, size_t count, LengthStats 
 
 
 cdef inline cell copy_value(cell c, limb **room) noexcept nogil:
+    """The cell of a copy of a big value's magnitude, which is made at `room`."""
+    cdef limb *start = room[0]
     cdef Value v
     cdef size_t j
-    read_value(&v, c)
-    if v.n <= SHORT_LIMBS:  # A copy of fixed length needs no call, and OVERRUN allows it.
+    if length_field(c) <= SHORT_LIMBS:  # A copy of fixed length needs no call, and OVERRUN allows it.
         for j in range(<size_t>SHORT_LIMBS):
-            room[0][j] = v.limbs[j]
-    else:
-        copy(room[0], v.limbs, v.n)
+            start[j] = address(c)[j]
+        room[0] += length_field(c)
+        return big_cell(start, length_field(c), False)
+    read_value(&v, c)
+    copy(start, v.limbs, v.n)
     return seal_trimmed(room, v.n, False)
 
 

@@ -239,12 +239,12 @@ cdef class Container(CellArray):
 
     def __getitem__(self, key):
         cdef Contents contents = contents_of(self)
+        if type(key) is slice:
+            return view_of((<object>contents.cells)[key], contents.store)
         cdef cell *at = element_at(contents.cells, key)
         if at:
             return int_of(at[0])
         cdef Store store = contents.store
-        if type(key) is slice:
-            return view_of((<object>contents.cells)[key], store)
         key = plain_key(key)
         store.pin()
         try:
@@ -255,14 +255,14 @@ cdef class Container(CellArray):
     def __setitem__(self, key, value):
         cdef Contents contents = contents_of(self)
         cdef cnp.ndarray cells = contents.cells
-        cdef Store store = contents.store
         cdef cell *at = element_at(cells, key)
-        values = operand(value)
+        values = value if PyLong_Check(value) else operand(value)
         require_writable(cells)
         if at and PyLong_Check(values):
-            put_int(store, at, values)
+            put_int(contents.store, at, values)
             return
 
+        cdef Store store = contents.store
         key = plain_key(key)
         store.pin()
         try:

@@ -10,7 +10,7 @@ from limbmul._core.arch.cells cimport SMALL_BITS, cell
 from limbmul._core.arch.kernels cimport limb, reverse_bytes
 from limbmul._core.arch.limbs cimport ceil_div, copy, copy_padded, negate, trimmed
 from limbmul._core.cells.block cimport BLOCK_CELLS, SHORT_LIMBS
-from limbmul._core.cells.encoding cimport Value, is_big, length, read_value, room_for, seal, seal_trimmed
+from limbmul._core.cells.encoding cimport Value, is_big, length, rarely, read_value, room_for, seal, seal_trimmed
 from limbmul._core.cells.store cimport (
     Contents, Heap, Snapshot, array_owning, contents_of, first_cell, int_of, new_cells, new_heap, new_ndarray,
     snapshot_of, stats_of,
@@ -34,14 +34,13 @@ def from_ints(list ints, shape=None):
     cdef size_t limbs = 0, bits, n
     last_long = None
     for i in range(count):
-        value = ints[i] if i < len(ints) else None
+        value = ints[i]
         if not PyLong_Check(value):
             return None
         bits = bits_in(value)
-        if bits > 64 * SHORT_LIMBS:
+        if rarely(bits > 64 * SHORT_LIMBS):
             bits, last_long, after_long = 0 if value is last_long and i == after_long else bits, value, i + 1
         limbs += (bits + 63) // 64 * (bits > SMALL_BITS)
-        check_signals(i, 0)
 
     cdef cnp.ndarray cells = new_ndarray(Dimensions(1, &count), cnp.NPY_INT64) if shape is None else new_cells(shape)
     cdef Heap heap = new_heap(room_for(limbs))
@@ -53,7 +52,7 @@ def from_ints(list ints, shape=None):
             return None
         bits = bits_in(value)
         n = (bits + 63) // 64
-        if n > SHORT_LIMBS:
+        if rarely(n > SHORT_LIMBS):
             n, last_long, after_long = 0 if value is last_long and i == after_long else n, value, i + 1
             if not n:
                 first_cell(cells)[i] = first_cell(cells)[i - 1]

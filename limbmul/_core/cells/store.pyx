@@ -12,8 +12,8 @@ may assign to an array, compact its store, or resize it. Two rules make that saf
 2. Limbs are freed only with their heap, so a cell that was read from a store is valid only in one of three cases:
    - It is in a Snapshot, which is a copy of the cells with a reference to the heap.
    - The store is pinned, which puts off compaction. This is for code that works on the cells themselves, such as numpy.
-   - No other code has run since it was read. The methods of Store, `copy_cells`, `assign`, and the access to one
-     element rely on this. They allocate whatever could run Python before they look at the store.
+   - No other code has run since it was read. The methods of Store, taking a snapshot, `assign`, and the access to
+     one element rely on this. They allocate whatever could run Python before they look at the store.
 
 The GIL makes two things atomic: each access to an array's field, and each step of that third case. Without it, the
 first needs a lock on the array and the second a lock on the store.
@@ -417,7 +417,15 @@ cdef Snapshot snapshot_of_int(object value):
     return snapshot
 
 
-cdef Snapshot snapshot_of_array(Contents contents, bint strided):
+cdef inline Snapshot snapshot_of_contiguous(Contents contents, size_t count):
+    cdef Snapshot snapshot = blank_snapshot(count, None)
+    snapshot.owner, snapshot.shape = contents.cells, dimensions_of(contents.cells)
+    memcpy(snapshot.cells, first_cell(contents.cells), count * sizeof(cell))
+    snapshot.heap = contents.store.heap
+    return snapshot
+
+
+cdef Snapshot snapshot_by_walking(Contents contents, bint strided):
     cdef Dimensions shape = dimensions_of(contents.cells)
     cdef size_t size = size_of(shape), count = size
     cdef ptrdiff_t strides[NUMPY_AXES]
@@ -441,7 +449,11 @@ cdef inline Snapshot take_snapshot(object values, bint strided):
         return <Snapshot>values
     if PyLong_Check(values):
         return snapshot_of_int(values)
-    return snapshot_of_array(<Contents>values if type(values) is Contents else contents_of(<CellArray?>values), strided)
+    cdef Contents contents = <Contents>values if type(values) is Contents else contents_of(<CellArray?>values)
+    cdef size_t count = size_of(dimensions_of(contents.cells))
+    if cnp.PyArray_IS_C_CONTIGUOUS(contents.cells) and count <= COPIED_AT_ONCE:
+        return snapshot_of_contiguous(contents, count)
+    return snapshot_by_walking(contents, strided)
 
 
 cdef Snapshot snapshot_of(object values):

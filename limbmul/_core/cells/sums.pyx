@@ -37,8 +37,9 @@ cdef inline cell sum_of(Summing *s, size_t start, size_t stop, size_t width) noe
     cdef const Kernels *k = s.job.kernels
     cdef double_limb columns[SHORT_LIMBS + 1]
     cdef limb x[SHORT_LIMBS + 1]
-    cdef size_t longest = 0, count, i
+    cdef size_t longest = 0, count
     cdef const cell *cells
+    cdef cell c
     cdef limb *total
     cdef Value v
     clear(<limb *>columns, 2 * (width + 1))
@@ -47,16 +48,16 @@ cdef inline cell sum_of(Summing *s, size_t start, size_t stop, size_t width) noe
         if cancelled_among(s.job, &s.unpolled, count):
             return 0
         cells = cells_from(&s.walk, start, count, s.gathered)
-        for i in range(count):
-            if rarely(length_field(cells[i]) > width):
-                read_value(&v, cells[i])
+        start += count
+        for c in cells[:count]:
+            if rarely(length_field(c) > width):
+                read_value(&v, c)
                 if cancelled_at(s.job, v.n):
                     return 0
                 total, longest = s.long_sums + v.negative * s.room, max(longest, v.n)
                 add(k, total, total, s.room, v.limbs, v.n)
             else:
-                add_short(columns, cells[i], width)
-        start += count
+                add_short(columns, c, width)
         if start == stop:
             break
 

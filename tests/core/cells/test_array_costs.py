@@ -1,6 +1,7 @@
 """Time and memory follow what a call touches: not a view's repeats, a value's users, or a bound on the result."""
 
 import operator
+import random
 import sys
 
 import numpy as np
@@ -147,6 +148,34 @@ def test_short_results_of_long_operands_take_little_memory(function, operands):
     result, kept, peak = traced(lambda: function(a, b))
     assert_same(result, function(x, y))
     assert (kept < 500_000, peak < 12_000_000) == (True, True)  # The longer operands would take 80 MB.
+
+
+@pytest.mark.parametrize("signs", [(1, 1), (1, -1), (-1, 1), (-1, -1)])
+@pytest.mark.parametrize(("m", "n"), [(17, 1), (17, 17), (33, 2), (33, 16), (33, 33), (40, 17), (3, 17), (33, 35)])
+def test_the_close_bounds_hold_for_the_longest_results(backend, signs, m, n):
+    """The second block's room follows the first's, so a bound that is a limb short would let them overwrite it."""
+    x = signs[0] * (2 ** (64 * m) - 1 - np.arange(1100, dtype=object) % 3)
+    for y in (signs[1] * 2 ** (64 * n - 64), signs[1] * (2 ** (64 * n) - 1)):
+        for function in (operator.floordiv, operator.mod, operator.or_):
+            assert function(lm.array(x), y).tolist() == function(x, y).tolist()
+    assert (lm.array(x) >> 64 * n).tolist() == (x >> 64 * n).tolist()
+
+
+def test_shared_values_survive_any_writes():
+    rng = random.Random(0)
+    pool = [0, 5, *(rng.getrandbits(bits) for bits in (63, 200, 600, 5000, 5000, 20_000)), 1 << 64 * 2**15]
+    objects = np.array(rng.choices(pool[:-1], k=300), object)
+    a = lm.array(objects)
+    for _ in range(400):
+        start, step, value = rng.randrange(300), rng.randint(1, 5), rng.choice(pool) + rng.randrange(2)
+        places = np.array(rng.choices(range(300), k=len(objects[start::step])))
+        kind = rng.randrange(4) if value.bit_length() < 10**5 else 0
+        for values in (a, objects):
+            if kind == 0:
+                values[start : start + step] = value
+            else:
+                values[start::step] = value if kind == 1 else values[places] if kind == 2 else -values[places[:1]]
+    assert a.tolist() == objects.tolist()
 
 
 def test_stages_keep_long_results_and_report_faults_in_place():
