@@ -13,6 +13,7 @@
 typedef limb __m128i __attribute__((vector_size(16)));
 typedef limb __m256i __attribute__((vector_size(32)));
 typedef limb __m512i __attribute__((vector_size(64)));
+typedef double __m512d __attribute__((vector_size(64)));
 typedef uint8_t Bytes __attribute__((vector_size(64)));
 typedef uint8_t __mmask8;
 typedef uint32_t __mmask32;
@@ -40,6 +41,7 @@ INTRINSIC __m512i _mm512_srai_epi64(__m512i a, unsigned e) EACH_LANE(signed_shif
 INTRINSIC __m512i _mm512_shrdv_epi64(__m512i low, __m512i high, __m512i e)
     EACH_LANE((limb)(((double_limb)high[i] << 64 | low[i]) >> e[i] % 64))
 INTRINSIC limb _mm512_reduce_add_epi64(__m512i a) { return a[0] + a[1] + a[2] + a[3] + a[4] + a[5] + a[6] + a[7]; }
+INTRINSIC __m512d _mm512_fmadd_pd(__m512d a, __m512d b, __m512d s) EACH(__m512d, 8, __builtin_fma(a[i], b[i], s[i]))
 
 /* Masks. */
 INTRINSIC __mmask8 _mm512_cmpeq_epu64_mask(__m512i a, __m512i b) EACH_BIT(a[i] == b[i])
