@@ -234,7 +234,7 @@ cdef size_t run(Call *call, Job *job, Dimensions shape, size_t first, size_t sto
 
 cdef bint needs_stages(const Call *call, Snapshot x, Snapshot y, Snapshot z) noexcept:
     """Whether a loose bound asks for far more memory than the operands have, as it can when they broadcast."""
-    cdef double at_hand = <double>call.count + held_by(x.heap) + held_by(y.heap) + held_by(z.heap)
+    cdef double at_hand = <double>call.count + max(held_by(x.heap), held_by(y.heap), held_by(z.heap))
     return call.traits & LOOSE_BOUND and call.count > 1 and STAGED_GROWTH * at_hand < call.room < 1e15
 
 
