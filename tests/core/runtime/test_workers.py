@@ -58,10 +58,11 @@ V1, V2 = "cgroup cgroup rw,cpu,cpuacct", "cgroup2 cgroup2 rw"
 def test_the_quota_is_the_least_of_the_control_groups(tmp_path, group, top, source, files, quota):
     (tmp_path / "cgroup").write_text(f"3:memory:/other\n{group}\n")
     (tmp_path / "mountinfo").write_text(
-        f"1 0 8:1 / / rw - ext4 /dev/sda rw\n2 1 0:9 {top} {tmp_path}/the\\040tree rw shared:4 - {source}\n"
+        "1 0 8:1 / / rw - ext4 /dev/sda rw\n"
+        f"2 1 0:9 {top} {tmp_path}/the\\040tree\\011\\134040 rw shared:4 - {source}\n"
     )
     for name, text in files.items():
-        file = tmp_path / "the tree" / name
+        file = tmp_path / "the tree\t\\040" / name
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(text + "\n")
     assert workers.cpu_quota(str(tmp_path)) == quota
