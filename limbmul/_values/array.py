@@ -97,8 +97,9 @@ class BigIntArray(Operators, NumpyMethods):
 
         Parameters
         ----------
-        data : bytes-like or Arrow column
-            A buffer that holds the values one after another, or a binary column of Arrow or polars.
+        data : bytes-like or column of bytes
+            A buffer that holds the values one after another. Or one item for each value: a list, an object array or a
+            pandas Series of bytes, or a binary column of Arrow or polars.
         length : int
             The number of bytes in each value.
         byteorder : {"big", "little"}, optional

@@ -1,6 +1,7 @@
 """BigIntArray beside other array types, and inside them."""
 
 import operator
+from decimal import Decimal
 
 import dask.array as da
 import numpy as np
@@ -148,3 +149,39 @@ def test_text_past_the_limit_on_digits():
         print({len(x[0]) for x in (a.astype(str), np.asarray(a, "U5001"), a.astype("T"))})
     """
     assert output_of(code) == "{5001}"
+
+
+def test_a_matrix_of_flint_keeps_its_shape():
+    flint = pytest.importorskip("flint")
+    rows = [[1, 2**70, 3], [4, 5, -6]]
+    assert lm.array(flint.fmpz_mat(rows)).tolist() == rows
+    assert lm.array([flint.fmpz_mat(rows)] * 2).tolist() == [rows] * 2
+
+
+def test_whole_decimals():
+    texts = ["1E+30", "-0", "0E+999999999", "12.000", "-" + "9" * 50]
+    assert lm.array([list(map(Decimal, texts))]).tolist() == [[10**30, 0, 0, 12, 1 - 10**50]]
+    assert lm.array(pd.Series([Decimal(7), 2**70])).tolist() == [7, 2**70]
+    assert lm.array(Decimal("1E+5000")).item() == 10**5000
+    for text in ("1.5", "1E-999999999", "NaN", "sNaN", "Infinity"):
+        with pytest.raises(TypeError, match="at index 1, but got Decimal"):
+            lm.array([1, Decimal(text)])
+    with pytest.raises(MemoryError):
+        lm.array(Decimal("1E+999999999999999"))
+
+
+@pytest.mark.parametrize("kind", [list, pd.Series, pd.Index, lambda items: np.array(items, object)])
+def test_bytes_with_one_item_for_each_value(kind):
+    assert lm.BigIntArray.from_bytes(kind([b"\1\0", b"\xff\xff"]), 2, signed=True).tolist() == [256, -1]
+    with pytest.raises(ValueError, match="index 0 has 1 bytes"):
+        lm.BigIntArray.from_bytes(kind([b"\1", b"\0\0\0"]), 2)
+    with pytest.raises(TypeError, match="index 1"):
+        lm.BigIntArray.from_bytes(kind([b"\1\0", None]), 2)
+
+
+def test_bytes_of_records():
+    records = np.array([(1, 2), (0, 3)], [("Offset", ">u2"), ("O", "u1")])
+    assert lm.BigIntArray.from_bytes(records, 3).tolist() == [258, 3]
+    assert lm.BigIntArray.from_bytes(records[::-1], 3).tolist() == [3, 258]
+    with pytest.raises(TypeError, match="addresses"):
+        lm.BigIntArray.from_bytes(np.zeros(1, [("x", "u8"), ("y", object)]), 8)

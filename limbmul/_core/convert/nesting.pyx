@@ -71,6 +71,8 @@ cdef object as_sequence(object value, bint text):
         elements = iter(value)
     except TypeError:
         return None
+    if hasattr(value, "tolist") and type(listed := value.tolist()) is list:  # FLINT's matrices iterate over entries.
+        return list(listed)
     if getattr(value, "ndim", 1) != 1 or len(getattr(value, "shape", (0,))) != 1:
         return rows_of(value, list(elements))
     require_memory(2 * length_of(value), "the values")
@@ -79,6 +81,32 @@ cdef object as_sequence(object value, bint text):
         listed += part
         PyErr_CheckSignals()
     return listed
+
+
+cdef list items_of(object array):
+    """Like `tolist`, a part at a time. Long rows stay arrays, to be read in their turn."""
+    cdef Py_ssize_t step = POLL_ELEMENTS // (array.size // len(array)), start = 0
+    if array.size <= POLL_ELEMENTS:
+        return array.tolist()
+    require_memory(array.size, "the values")
+    listed = []
+    while start < len(array):
+        listed += array[start : start + step].tolist() if step else [array[start]]
+        start += step or 1
+        PyErr_CheckSignals()
+    return listed
+
+
+cdef bint is_decimal(object value) except -1:
+    return isinstance(value, getattr(sys.modules.get("decimal"), "Decimal", ()))
+
+
+cdef object digits_of(object decimal, list path):
+    """A whole Decimal as text. Python's own conversion to an int takes quadratic time, and cannot be interrupted."""
+    if not decimal.is_finite() or decimal != (whole := decimal.to_integral_value()):
+        raise TypeError(f"expected an integer{where(path)}, but got {decimal!r:.40}; scale or round it first")
+    require_memory(whole.adjusted() / 8 if whole else 0, "the digits of a Decimal")
+    return format(whole, "f") if whole else 0
 
 
 cdef list arrow_objects(object value):
@@ -121,6 +149,8 @@ cdef class Flattener:
         if isinstance(value, np.ndarray) and value.ndim == 0 and value.dtype.kind in "UTO":
             value = value[()]
         number = value if self.text and isinstance(value, str) else as_int(value)
+        if number is None and self.text and type(value) is not list and is_decimal(value):
+            number = digits_of(value, self.path)
         if number is not None:
             self.require_bottom()
             self.flat.append(number)
@@ -134,7 +164,7 @@ cdef class Flattener:
             )
         if isinstance(elements, list) or elements.size:
             self.require_length(len(elements), len(self.path))
-            return self.read_list(elements if isinstance(elements, list) else elements.tolist())
+            return self.read_list(elements if isinstance(elements, list) else items_of(elements))
         for depth, length in enumerate(elements.shape, len(self.path)):  # Lists would lose these axes.
             self.require_length(length, depth)
         if len(self.path) + elements.ndim != len(self.shape):
@@ -145,6 +175,8 @@ cdef class Flattener:
         cdef size_t i = 0, count = len(elements)
         while i < count and (PyLong_Check(elements[i]) or (self.text and PyUnicode_Check(elements[i]))):
             i += 1
+            if not i % POLL_ELEMENTS:
+                PyErr_CheckSignals()
         self.path.append(0)
         if count and i == count:
             self.require_bottom()
@@ -181,7 +213,7 @@ cdef class Flattener:
 
 
 def flatten(values, bint text=False, size_t first_index=0):
-    """The shape of the values, and a new list of them as ints. With `text`, strings stay in the list.
+    """The shape of the values, and a new list of them as ints. With `text`, strings and Decimals are listed as text.
 
     Error messages count the outermost axis from `first_index`.
     """

@@ -1,17 +1,22 @@
 """Values from whatever the user passes."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, SupportsIndex, cast
 
 import numpy as np
 
 from ..._core.cells import packing
+from ..._core.cells.rearranging import Pins
 from ..._core.cells.text import from_texts
 from ..._core.convert.nesting import flatten, length_of, register_extensions
 from ..._core.runtime.memory import require
 from ..._types import NdArray
 from ..base import Values, as_values
 from .casting import checked_layout
+from .slabs import slabs
+
+_MOST_LISTED = 1 << 22  # elements. Making and freeing a list of many more would keep Ctrl-C waiting.
 
 
 def read(values: Any, text: bool = False, first_index: int = 0) -> Values:
@@ -30,6 +35,8 @@ def read(values: Any, text: bool = False, first_index: int = 0) -> Values:
         return cast("Values", getattr(values, "array", values).__limbmul_array__())  # the dtype "bigint"
     if type(values) is np.ndarray and _is_plain_integer(values.dtype):
         return packing.from_integers(values)
+    if type(values) is np.ndarray and values.size > _MOST_LISTED and (found := _in_slabs(values, text)) is not None:
+        return found
     if (column := arrow_column(values)) is not None:
         from .arrow import read_whole_column
 
@@ -50,12 +57,32 @@ def from_bytes(data: Any, length: SupportsIndex, byteorder: str, signed: bool) -
         from .arrow import read_binary
 
         data = read_binary(column, size)
+    elif isinstance(data, list | tuple) or hasattr(data, "__pandas_priority__") or _holds_objects(data):
+        data = _joined(data, size)
     view = memoryview(data)
-    if "O" in view.format:
+    if "O" in re.sub(":[^:]*:", "", view.format):  # The names of fields stand between colons.
         raise TypeError('an object array holds addresses, not bytes; join its items with b"".join(...)')
     if view.nbytes % size:
         raise ValueError(f"{view.nbytes} bytes are not a whole number of values of {size} bytes")
     return packing.from_words(view if view.c_contiguous else view.tobytes(), size, byteorder == "big", signed)
+
+
+def _holds_objects(data: object) -> bool:
+    return isinstance(data, np.ndarray) and data.dtype == object
+
+
+def _joined(column: Any, size: int) -> bytearray:
+    """The bytes of a sequence that has one item for each value."""
+    if getattr(column, "ndim", 1) != 1:
+        raise TypeError(f"from_bytes takes a column of bytes, but this has {column.ndim} axes")
+    data = bytearray()
+    for index, item in enumerate(column):
+        if not isinstance(item, bytes | bytearray):
+            raise TypeError(f"expected bytes at index {index}, but got {type(item).__name__}")
+        if len(item) != size:
+            raise ValueError(f"the value at index {index} has {len(item)} bytes, not {size}")
+        data += item
+    return data
 
 
 def arrow_column(values: Any) -> Any:
@@ -94,6 +121,24 @@ def _from_items(items: list[object], shape: tuple[int, ...] | None, text: bool) 
     """None unless they are all ints, or with `text`, ints and strs."""
     found = packing.from_ints(items, shape)
     return from_texts(items, shape) if found is None and text else found
+
+
+def _in_slabs(values: NdArray, text: bool) -> Values | None:
+    """None unless it holds only ints and good text. The general way then converts it, or says where the fault is."""
+    if values.dtype.kind not in "OUT":
+        return None
+    require(values.size, "the values")
+    with Pins() as pins:  # The cell of 0 is 0, and these take no time until they are written.
+        result: Values = pins.values_of(np.zeros(values.shape, np.int64))
+    for key in slabs(values.shape):
+        try:
+            part = _from_items(values[key].ravel().tolist(), values[key].shape, text)
+        except ValueError:
+            return None
+        if part is None:
+            return None
+        result[key] = part
+    return result
 
 
 def _is_plain_integer(dtype: object) -> bool:
