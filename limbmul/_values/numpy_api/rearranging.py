@@ -1,5 +1,6 @@
 """The functions that move values or ask only whether they are zero: numpy's own, applied to the cells."""
 
+import math
 import pkgutil
 from typing import Any, Literal
 
@@ -8,7 +9,6 @@ from numpy.typing import DTypeLike
 
 from ..._core.cells.rearranging import Pins, Rearranging
 from ..._core.cells.store import CellArray
-from ..._types import NdArray
 from ..base import Function, Order, Shape, Values
 from ..convert.reading import read
 from .objects import Declined, as_indices, integers, require_object, through_objects
@@ -51,12 +51,14 @@ _WRITERS = {
     "arr _ values": "put_along_axis",
 }
 # Unless the target is in C order, these change a copy and write all of it back, over what other threads have written.
-_WRITING_BACK = (np.put, np.putmask, np.place)
+_WRITING_BACK = (np.putmask, np.place)
 
-_ASKING = _named(
-    "all any argwhere count_nonzero diag_indices_from flatnonzero isfortran may_share_memory ndim nonzero shape "
-    "shares_memory size tril_indices_from triu_indices_from"
-)
+# These give no values. Only the named parameters get cells, since any other is an axis, an offset or a shape.
+_ASKING = {
+    "a": "all any argwhere count_nonzero flatnonzero isfortran ndim nonzero shape size",
+    "arr": "diag_indices_from tril_indices_from triu_indices_from",
+    "a b": "may_share_memory shares_memory",
+}
 _ONE_TO_ONE = _named("atleast_1d atleast_2d atleast_3d broadcast_arrays meshgrid")
 
 
@@ -67,6 +69,17 @@ def _as_selector(name: str, x: Any) -> object:
         require_object(x)
         return None
     return read(x) != 0 if name in ("condition", "mask") and isinstance(x, CellArray) else as_indices(x)
+
+
+# For the writers that may touch only a few cells of many: a function with the same parameters that gives those cells.
+_TOUCHED: dict[Function, Function] = {
+    np.put: lambda a, ind, v, mode="raise": np.take(a, ind, mode=mode) if np.size(ind) else a.ravel()[:0],
+    np.put_along_axis: lambda arr, indices, values, axis: np.take_along_axis(arr, indices, axis),
+    np.fill_diagonal: lambda a, val, wrap=False: a.flat[
+        :: sum(math.prod(a.shape[i + 1 :]) for i in range(a.ndim)) or 1
+    ],
+}
+_MOST_SCANNED = 4096  # cells, which take less time to count than such a function takes to call
 
 
 def _rearranging(function: Function, parameters: list[str]) -> Function:
@@ -86,6 +99,16 @@ def _keeping_type(function: Function, parameters: list[str], name: str) -> Funct
     return call
 
 
+def _put_by_flat(a: Any, ind: Any, v: Values, mode: Literal["raise", "wrap", "clip"] = "raise") -> None:
+    """`numpy.put`, which would copy all of an array that is not in C order, and write all of it back."""
+    # numpy checks the kinds of the arguments, in a mode in which every index is in range.
+    np.put(np.zeros(min(a.size, 1)), ind, 0, "clip" if mode in ("raise", "wrap") else mode)
+    places = np.array(ind, np.intp).ravel()
+    if mode != "raise" and places.size:
+        places = places % a.size if mode == "wrap" else places.clip(0, a.size - 1)
+    a.flat[places] = v
+
+
 def _writing(function: Function, parameters: list[str]) -> Function:
     def call(*arguments: Any, **options: Any) -> None:
         given = dict(zip(parameters, arguments, strict=False)) | options
@@ -93,37 +116,48 @@ def _writing(function: Function, parameters: list[str]) -> Function:
             raise Declined
         target, values = given[parameters[0]], read(given[parameters[-1]])
 
-        def write(into: NdArray, source: NdArray) -> None:
+        def write(into: object, source: object, function: Function = function) -> object:
             own = {parameters[0]: into, parameters[-1]: source}
             names = parameters + ["_"] * (len(arguments) - len(parameters))
-            function(
+            return function(
                 *(own[k] if k in own else _as_selector(k, x) for k, x in zip(names, arguments, strict=False)),
                 **{k: own[k] if k in own else _as_selector(k, x) for k, x in options.items()},
             )
 
+        if function is np.put and not target.flags.c_contiguous:
+            write(target, values, _put_by_flat)
+            return
         if function in _WRITING_BACK and not target.flags.c_contiguous:
             sources = np.full(target.shape, -1)
             write(sources, np.arange(values.size))
             target[sources >= 0] = values.reshape(-1)[sources[sources >= 0]]
             return
         with Pins() as pins:
-            replaced = cells = pins.cells_of(target)
-            if function is np.put and len(arguments) > 1 and np.size(arguments[1]):  # Only what it touches is counted.
-                mode = options.get("mode", (*arguments, "raise", "raise")[3])
-                replaced = np.take(cells, as_indices(arguments[1]), mode=mode)
+            cells = pins.cells_of(target)
+            replaced = (
+                write(cells, None, _TOUCHED[function]) if cells.size > _MOST_SCANNED and function in _TOUCHED else cells
+            )
             write(cells, pins.cells_for(target, values, replaced))
 
     return call
 
 
-def _asking(function: Function) -> Function:
+def _as_count(x: object) -> object:
+    return as_indices(x) if isinstance(x, CellArray) else x
+
+
+def _asking(function: Function, parameters: list[str]) -> Function:
+    count = len(parameters)
+
     def call(*arguments: object, **options: object) -> object:
         with Pins() as pins:
-
-            def cells_of(x: object) -> object:
-                return pins.cells_of(x) if isinstance(x, CellArray) else x
-
-            return function(*map(cells_of, arguments), **{key: cells_of(x) for key, x in options.items()})
+            leading = [pins.cells_of(x) if isinstance(x, CellArray) else x for x in arguments[:count]]
+            for name in parameters[len(leading) :]:
+                if isinstance(x := options.get(name), CellArray):
+                    options[name] = pins.cells_of(x)
+            return function(
+                *leading, *map(_as_count, arguments[count:]), **{k: _as_count(x) for k, x in options.items()}
+            )
 
     return call
 
@@ -210,7 +244,7 @@ def _filled_like(function: Function, for_objects: Function) -> Function:
     def call(a: object, dtype: DTypeLike | None = None, *arguments: object, **options: object) -> object:
         if dtype is None or np.dtype(dtype) == object:
             return for_objects(a, None, *arguments, **options)
-        return _asking(function)(a, dtype, *arguments, **options)
+        return _asking(function, ["a"])(a, dtype, *arguments, **options)
 
     return call
 
@@ -220,7 +254,7 @@ _zeros_like = _filled_like(np.zeros_like, _rearranging(np.zeros_like, ["a"]))  #
 FUNCTIONS: dict[Function, Function] = {
     **{f: _rearranging(f, spec.split()) for spec, names in _PARAMETERS.items() for f in _named(names)},
     **{f: _writing(f, spec.split()) for spec, names in _WRITERS.items() for f in _named(names)},
-    **{f: _asking(f) for f in _ASKING},
+    **{f: _asking(f, spec.split()) for spec, names in _ASKING.items() for f in _named(names)},
     **{f: _one_to_one(f) for f in _ONE_TO_ONE},
     np.compress: _keeping_type(np.compress, ["condition", "a"], "a"),
     np.extract: _keeping_type(np.extract, ["condition", "arr"], "arr"),
@@ -235,6 +269,6 @@ FUNCTIONS: dict[Function, Function] = {
     np.ones_like: _filled_like(np.ones_like, lambda a, *rest, **options: _full_like(a, 1, *rest, **options)),
     np.real: lambda val: val,
     np.real_if_close: lambda a, tol=100: a,
-    np.imag: lambda val: np.broadcast_to(np.zeros_like(val), val.shape),
+    np.imag: lambda val: np.broadcast_to(read(0), val.shape),
     np.nan_to_num: lambda x, copy=True, *_, **__: x.copy("K") if copy else x,
 }
