@@ -68,11 +68,12 @@ JOBS = {
         even.reshape(-1, 20) @ even[:400].reshape(20, 20)""",
     # The cost follows the job: not the size of a view, the number of a value's users, or a bound on the result.
     (2000, 100, 10): """windows.sum(1); windows.max(1); windows.argmin(); np.bitwise_xor.reduce(windows, 1);
-        windows.nbytes; broadcast.sum(0); broadcast.min()""",
+        windows.nbytes; broadcast.sum(0); broadcast.min(); windows.sum(1, initial=1); windows.sum((0, 1))""",
     (8000, 10, 10): """broadcast.nbytes; assign(shared.copy(), [0] * 50, (x + i for i in range(50)));
         assign(even.copy(), [slice(None), *[0] * 50], (x + i for i in range(51))); lm.array([x] * n);
         lm.array(x) >> counts; lm.array(x) | -counts; near[:, None] - near; near[:, None] // near""",
-    (100_000, 1, 1): "np.add.at(even, [5, 6], 1); np.searchsorted(even, 5); even[[5, 6]]; even[5:7].sum()",
+    (100_000, 1, 1): """np.add.at(even, [5, 6], 1); np.searchsorted(even, 5); even[[5, 6]]; even[5:7].sum();
+        np.add.at(even, slice(5, 7), 1); np.searchsorted(even, 0.5); np.put(even[::2], [5], 1); repr(broadcast)""",
 }  # fmt: skip
 # Each of these runs with `a` as the even array, and as the uneven one.
 ARRAY_JOBS = {
@@ -87,6 +88,7 @@ ARRAY_JOBS = {
         np.convolve(a, [1, 2, 1]); lm.powmod(a, 3, 2**127 - 1); np.concatenate(list(a.reshape(-1, 2)));
         lm.save(SCRATCH / 'out', a); lm.load(archive); pickle.loads(pickle.dumps(a))""",
     (50_000, 15, 10): """a * a; lm.isqrt(abs(a)); np.sort(a); np.unique(repeated); np.isin(a, repeated);
+        np.lexsort([a, repeated]); np.unique(repeated, True, True, True); np.setxor1d(a, repeated);
         np.searchsorted(np.sort(a), even); lm.to_decimal(a); lm.array(texts); pa.array(a, pa.string());
         lm.array(column); lm.array(pa.chunked_array([column[i : i + 100] for i in range(0, n, 100)]))""",
     (10_000, 10, 10): """assign(np.zeros_like(a), range(n), ints); assign(a.copy(), [0] * n, ints);

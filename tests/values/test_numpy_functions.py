@@ -13,14 +13,15 @@ import limbmul as lm
 from limbmul._values.numpy_api.functions import FUNCTIONS
 
 # The arguments to try, between semicolons. a and b are random arrays of one shape with three axes, and `axis` is one of
-# them. v and w are vectors with repeats, m and n square matrices, and x is an int.
+# them. v and w are vectors with repeats, m and n square matrices, and x is an int. `whole` gives a count, an axis or a
+# shape the type of the arrays, whose cells numpy must never take for it.
 ALONG = "a; a, axis; a, axis=None; v"
 REDUCING = "a; a, axis; a, (0, 2), keepdims=True; a, axis, out=b.max(axis); a[0, 0, 0, ...]"
 TOTALLING = f"{REDUCING}; a, axis, initial=x; a, where=mask, initial=x"
 JOINING = "[a, b]; (v, w); (v, v[::-1]); [m, [[x] * len(m)] * len(m)]; [v, floats]; a"
 SETS = "v, w; v, [x, 2]; a, v"
 ARGUMENTS = {
-    "all any": "a; a, axis; a, (0, 1), keepdims=True; a, where=mask",
+    "all any": "a; a, axis; a, whole(axis); a, (0, 1), keepdims=True; a, where=mask",
     "append": "a, b; a, b, axis; v, x; v, 0.5",
     "apply_along_axis": "sum, axis, a; np.cumsum, 0, m; lambda row: row.sort(), axis, a; np.roll, 0, a, shift=1",
     "argmax argmin nanargmax nanargmin": "a; a, axis; a, axis, keepdims=True; a, keepdims=True",
@@ -45,12 +46,13 @@ ARGUMENTS = {
     "convolve correlate": "v, w; v, w, 'same'; w, v, 'same'; v, w, 'valid'; w, v, 'full'; v, v; v, [1, x]; v, floats",
     "copy": "a; a.T, 'K'; a, order='F'",
     "copyto": "a, b; a, x; a, b, where=mask; v, v[::-1]; dst=v, src=x",
-    "count_nonzero": "a; a, axis; a, axis=(0, 1), keepdims=True",
+    "count_nonzero": "a; a, axis; a, axis=(0, 1), keepdims=True; a=a, axis=whole(1)",
     "cumprod cumsum nancumprod nancumsum": f"{ALONG}; a, axis, out=b; v[:0]; v, dtype=object",
     "cumulative_prod cumulative_sum": "v; a, axis=axis; a, axis=axis, include_initial=True",
     "delete": "v, 0; a, [0], axis",
-    "diag diagflat tril triu": "m; m, 1; m, -1; v",
-    "diag_indices_from tril_indices_from triu_indices_from": "m",
+    "diag diagflat tril triu": "m; m, 1; m, -1; v; m, whole(1)",
+    "diag_indices_from": "m; arr=m",
+    "tril_indices_from triu_indices_from": "m; m, whole(1); arr=m, k=whole(-1)",
     "diagonal trace": "m; a, 1; a, 0, 1, 2",
     "linalg.diagonal linalg.trace": "m; a; a, offset=-1",
     "diff": "v; v, 2; v, 0; a, 1, axis; v, prepend=x; a, axis=axis, append=b",
@@ -60,17 +62,18 @@ ARGUMENTS = {
     "'...k,...k', a, b[0]; 'ij,jk,kl->il', m, n, m; 'i...->...', a; 'ij,ij,ij->', m, n, m; 'iij,k', m[..., None], v;"
     "m, [0, 1], n, [1, 2], [2, 0]; a, [..., 0], [...]; 'ij,j', m, m[0, :1]; ',i', x, v; 'ij,jk', m, n, optimize=True;"
     "'aB', m; 'ij,j', m[:, :1], w; 'i->i', v, out=v.copy()",
-    "empty_like": "a[:0]; prototype=a[:0]",
+    "empty_like": "a[:0]; prototype=a[:0]; a, int, shape=whole([0, 3])",
     "expand_dims": "a, 0; a, (0, 2)",
     "extract": "mask, a; a, b; condition=a, arr=b; a, mask",
-    "fill_diagonal": "m, x; m, v",
+    "fill_diagonal": "m, x; m, v; m.T, x; a[0], v, True; a=a[0].T, val=x, wrap=True; a[:1, :1, :1], x",
     "flip": ALONG,
     "fliplr flipud matrix_transpose linalg.matrix_transpose rot90": "m; a",
-    "full_like": "a, x; a, a[0]; a, 3, int; a, x, shape=2; a, 0.5",
+    "full_like": "a, x; a, a[0]; a, 3, int; a, x, shape=2; a, 0.5; a, whole(3), int, shape=whole([2, 3])",
     "insert": "v, 1, x; v, [0, 1], [x, 2]; a, 0, x, axis; floats > 1, 0, v",
-    "intersect1d": f"{SETS}; v, w, return_indices=True",
-    "isin": f"{SETS}; v, w, invert=True; floats, v",
-    "setdiff1d setxor1d union1d": SETS,
+    "intersect1d": f"{SETS}; v, w, return_indices=True; m, v, False, True; v[:0], w, return_indices=True",
+    "isin": f"{SETS}; v, w, invert=True; floats, v; x, v; v, w[:0]; v, w, kind='sort'",
+    "setdiff1d setxor1d": f"{SETS}; np.unique(v)[::-1], np.unique(w), True; v[:0], w",
+    "union1d": SETS,
     "kron": "v, w; m, v; a, m; v, x",
     "lexsort": "(v, v[::-1]); (a, b), axis; m",
     "lib.stride_tricks.sliding_window_view": "v, 2",
@@ -90,7 +93,8 @@ ARGUMENTS = {
     "meshgrid": "v, w; v, floats, sparse=True",
     "moveaxis swapaxes": "a, 0, -1; a, axis, 1",
     "nan_to_num": "v; v, False",
-    "ones_like zeros_like": "a; a.T; a, bool; a, shape=(2, 2); a, dtype=object",
+    "ones_like zeros_like": "a; a.T; a, bool; a, shape=(2, 2); a, dtype=object; a, shape=whole([2, 3]);"
+    "a, int, shape=whole([2, 3]); a, int, 'C', True, whole(2)",
     "pad": "v, 2; m, ((1, 0), (0, 2)), constant_values=x;"
     " v, 3, 'wrap'; v, 1, 'reflect', reflect_type='odd'; v, 1, 'maximum'",
     "partition": "np.sort(v), 1",
@@ -103,7 +107,8 @@ ARGUMENTS = {
     "polymul": "v, w; np.append([0, 0], v), w; v * 0, w; v, x",
     "polyval": "v, x; v, a; np.tile(v, 5), x; np.tile(v, 5), m; v, np.tile(w, 32); [1, 2], v; v[:0], w; m, x",
     "ptp": "a, axis; a, keepdims=True",
-    "put": "a, [0, -1], [x, 2]; v, 99, x, 'wrap'; a.T, [1, 0, 1], v; v[::-1], 99, x, 'clip'",
+    "put": "a, [0, -1], [x, 2]; v, 99, x, 'wrap'; a.T, [1, 0, 1], v; v[::-1], 99, x, 'clip';"
+    "v[::-1], [-7, 99], w, 'wrap'; v[::-1], [], x; v[::-1], 0, []; a=a.T, ind=[[-1]], v=x; v, [], x; v, ind=1, v=x",
     "put_along_axis": "a, mask * 0, x, axis",
     "ravel": "a; a.T; a, 'F'",
     "real": "a.copy(); a.T + 0",  # On objects it is a view only before numpy 2.5.
@@ -111,11 +116,11 @@ ARGUMENTS = {
     "reshape": "a, -1; a.T, (1, -1); a, -1, order='F'",
     "resize": "v, 11; m, (2, 9); v[:0], 2",
     "result_type": "a; a, int",
-    "roll": "v, 1; a, -2, axis",
+    "roll": "v, 1; a, -2, axis; v, whole(1)",
     "rollaxis": "a, 2",
     "searchsorted": "np.sort(v), w; np.sort(v), v, 'right'; np.sort(v), x; v, a, sorter=np.argsort(v); np.sort(v), 0.5",
     "select": "[mask], [a]; [mask, a > b], [a, b], x",
-    "size": "a; a, 1",
+    "size": "a; a, 1; a, whole(1)",
     "sort": f"{ALONG}; a % 9, axis",
     "squeeze": "a[:1]; a[:1], 0",
     "stack": f"{JOINING}; [a, b], axis",
@@ -125,7 +130,7 @@ ARGUMENTS = {
     "tile": "v, 2; m, (2, 1, 2)",
     "transpose": "a; a, (1, 0, 2)",
     "trim_zeros": "np.pad(v, 2); np.pad(v, 2), 'b'",
-    "unique": "v; a; v, True, True, True; a, return_counts=True; v[:0]",
+    "unique": "v; a; v, True, True, True; a, return_counts=True; v[:0]; v[:0], True, True, True",
     "unique_all unique_counts unique_inverse": "v; a",
     "unique_values": "v[:1]",
     "unstack": "a; a, axis=axis",
@@ -148,8 +153,8 @@ WRONG_ARGUMENTS = {
     "linalg.outer polyadd polysub": "m, v",
     "partition take": "v, 99",
     "place putmask": "v[::-1], [], x",
-    "put": "v, 99, x; v[::-1], 99, x",
-    "sum": "a, where=mask * 2, initial=x",
+    "put": "v, 99, x; v[::-1], 99, x; v[::-1], 0, x, 'never'; v[::-1], floats, x",
+    "sum": "a, where=mask * 2, initial=x; a, out=...",
     "tensordot": "v, m[:1], 1",
 }
 ACCEPTED, REFUSED = (
@@ -169,6 +174,8 @@ a.view(); np.sort(v).searchsorted(x); a.sort(axis); a[:1].squeeze(); a.sum((0, 1
 m.trace(); a.transpose(2, 0, 1); a.strides; a.dtype.name; a.T.flags.f_contiguous; copy.copy(a.T).strides;
 list(reversed(v)); a.copy().real; np.vecdot(a, b); np.vecdot(a, b, axis=axis); a @ a.mT;
 m[0] @ np.stack([m, n]); ~a; v[v % 2 * 0 > 0]; np.add.reduce(array=m); np.add.reduceat(v, indices=[0, 2]);
+np.add.reduceat(v, [1.9]); np.add.reduceat(v, whole([0, 2])); a.sum(whole(1), None, None, True);
+a.min(0, None, True, x);
 np.sum(a, where=(mask * 2).tolist(), initial=x); np.add(a, b, out=b, where=(mask * 2).tolist());
 np.add(a, b, order='F').strides; np.less(a, 0.5, order='F').strides;
 a.cumsum(axis).flags.c_contiguous; np.sort(a, axis).flags.c_contiguous; a.argsort(axis).flags.c_contiguous;
@@ -186,7 +193,7 @@ def operands(seed):
     arrays = {"v": v, "w": w} | {name: mixed(rng, mix, *shape) for name in "ab"}
     arrays |= {name: mixed(rng, mix, side, side) for name in "mn"}
     others = {"x": pool[0] + 2**70, "axis": rng.randrange(-3, 3), "floats": np.linspace(0.5, 2, len(v))}
-    return arrays, others | {"mask": np.random.default_rng(seed).random(shape) < 0.5}
+    return arrays, others | {"mask": np.random.default_rng(seed).random(shape) < 0.5, "whole": lm.array}
 
 
 def outcome(code, arrays, others):
@@ -204,7 +211,7 @@ def check(code, refused=False):
         arrays, others = operands(seed)
         ours = {name: lm.array(values) for name, values in arrays.items()}
         try:
-            expected = outcome(code, arrays, others)
+            expected = outcome(code, arrays, others | {"whole": lambda x: x})
         except (ArithmeticError, IndexError, TypeError, ValueError) as error:
             errors.append(error)
             with pytest.raises(type(error)):

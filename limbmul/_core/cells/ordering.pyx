@@ -179,7 +179,7 @@ cdef void untag_keys(
         start, turn = stop, turn + 1
 
 
-cdef int sort_words(cnp.ndarray rows) except -1:
+cpdef int sort_words(cnp.ndarray rows) except -1:
     """Each row, in place. numpy's sort does not look for Ctrl-C, so it gets a part at a time."""
     cdef Py_ssize_t half = (rows.shape[0] if rows.shape[0] > 1 else rows.shape[1]) // 2
     PyErr_CheckSignals()

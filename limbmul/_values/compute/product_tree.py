@@ -10,6 +10,7 @@ from ..._core.convert.nesting import length_of
 from ..._core.runtime.memory import require
 from ..base import Values
 from ..convert.reading import read
+from ..convert.slabs import parts_of
 
 _BATCH = 1 << 16
 
@@ -18,7 +19,7 @@ def _batches(values: object) -> Iterator[Values]:
     if isinstance(values, range):
         return (read(values[start : start + _BATCH]) for start in range(0, int(length_of(values)), _BATCH))
     if not isinstance(values, Iterator):
-        return iter([read(values)])
+        return parts_of(read(values))
     lists = iter(lambda: list(itertools.islice(values, _BATCH)), [])
     return (read(batch, first_index=i * _BATCH) for i, batch in enumerate(lists))
 

@@ -1,5 +1,7 @@
 """Short text for arrays of any size, with values of any size."""
 
+import itertools
+
 import numpy as np
 
 from ..._core.cells.text import to_texts
@@ -18,18 +20,22 @@ def describe(values: Values) -> str:
         return f"BigIntArray([], shape={values.shape})"
     if len(values.shape) > _MOST_AXES and values.size > _MOST_ELEMENTS:
         return f"BigIntArray(..., shape={values.shape})"
-    positions = np.arange(values.size, dtype=np.min_scalar_type(values.size)).reshape(values.shape)
+    edge, summarized = 3 if values.ndim == 1 else 2, values.size > _MOST_ELEMENTS
+    # A long axis keeps only its two edges, and one place between them for the dots.
+    shown = [[*range(edge + 1), *range(n - edge, n)] if summarized and n > 2 * edge else range(n) for n in values.shape]
+    indices = list(itertools.product(*shown))
+    positions = np.arange(len(indices)).reshape(list(map(len, shown)))
     prefix = "BigIntArray("
     body = np.array2string(
         positions,
         max_line_width=100,
         separator=", ",
         prefix=prefix,
-        formatter={"int": lambda i: _abbreviated(values[np.unravel_index(i, values.shape)])},
-        threshold=_MOST_ELEMENTS,
-        edgeitems=3 if len(values.shape) == 1 else 2,
+        formatter={"int": lambda i: _abbreviated(values[indices[i]])},
+        threshold=0 if summarized else _MOST_ELEMENTS,
+        edgeitems=edge,
     )
-    return f"{prefix}{body}{f', shape={values.shape}' if values.size > _MOST_ELEMENTS else ''})"
+    return f"{prefix}{body}{f', shape={values.shape}' if summarized else ''})"
 
 
 def _abbreviated(value: int) -> str:

@@ -30,8 +30,8 @@ def is_inflated(values: Values) -> bool:
     return values.size > reach // 8 + 1
 
 
-def parts_of(values: Values, axes: int | None = None) -> Iterator[Values]:
+def parts_of(values: Values) -> Iterator[Values]:
     """An inflated view in slabs, and any other array whole."""
-    if axes != 0 and is_inflated(values):
-        return (values[key] for key in slabs(values.shape, axes))
+    if is_inflated(values):
+        return (values[key] for key in slabs(values.shape))
     return iter([values])

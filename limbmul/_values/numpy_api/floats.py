@@ -30,8 +30,7 @@ def with_floats(ufunc: np.ufunc, *inputs: object) -> object:
     operands = (values.astype(np.float64), floats)[::order]
     if ufunc is np.divide and not operands[1].all():
         raise Declined
-    with np.errstate(all="ignore"):
-        return ufunc(*operands)
+    return ufunc(*operands)
 
 
 def _sign_of_difference(values: Values, floats: Floats) -> Floats:

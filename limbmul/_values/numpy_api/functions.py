@@ -9,7 +9,7 @@ import numpy as np
 from ..._compat.array_hooks import introduce_to_dask
 from ..._core.cells.store import CellArray
 from ..base import Arguments, Function, Options
-from . import matrices, ordering, polynomials, rearranging, reductions
+from . import matrices, ordering, polynomials, rearranging, reductions, sets
 from .einsum import einsum
 from .objects import Declined, deliver, through_objects
 
@@ -25,6 +25,7 @@ FUNCTIONS: dict[Function, Function] = {
     **rearranging.FUNCTIONS,
     **reductions.FUNCTIONS,
     **ordering.FUNCTIONS,
+    **sets.FUNCTIONS,
     **matrices.FUNCTIONS,
     **polynomials.FUNCTIONS,
     **{function: _by_dtype(function) for function in (np.result_type, np.can_cast, np.iscomplexobj, np.isrealobj)},
@@ -34,6 +35,10 @@ FUNCTIONS: dict[Function, Function] = {
     ),
 }
 
+_NOT_EXACT = (
+    "numpy.linalg.{} works in floats, so it is not exact and takes no BigIntArray. Pass a.astype(float) for an "
+    'approximation, or see "An exact determinant" on the page "numpy on a BigIntArray" of the manual'
+)
 _OUT_OF_BUILTINS: dict[Function, int] = {np.dot: 2, np.concatenate: 2}  # Before numpy 2.4, they have no signature.
 
 
@@ -69,5 +74,11 @@ def _result(function: Function, arguments: Arguments, options: Options) -> objec
             return FUNCTIONS[function](*arguments, **options)
         except Declined:
             pass
-    # Past the dispatch, since an array may hide in a container that is not converted.
-    return through_objects(getattr(function, "__wrapped__", function), arguments, options)
+    try:
+        # Past the dispatch, since an array may hide in a container that is not converted.
+        return through_objects(getattr(function, "__wrapped__", function), arguments, options)
+    except TypeError as error:
+        # numpy's linear algebra fails in whichever ufunc first needs floats.
+        if function.__module__ == "numpy.linalg" and "ufunc" in str(error):
+            raise TypeError(_NOT_EXACT.format(function.__name__)) from None
+        raise

@@ -88,6 +88,8 @@ def deliver(
     result: Any, out: Values | NdArray, casting: Casting = "unsafe", where: EllipsisType | Flags = ...
 ) -> object:
     """Write the result to `out`, or to the elements that `where` picks."""
+    if not hasattr(out, "__setitem__"):
+        raise TypeError(f"out must be an array, not {type(out).__name__}")
     if where is ... and np.shape(result) != np.shape(out):
         raise ValueError(f"a result of shape {np.shape(result)} does not fit an output of shape {np.shape(out)}")
     if isinstance(out, np.ndarray):

@@ -1,5 +1,7 @@
-"""Sorting, searching and sets. numpy's set functions run on the ranks of the values, which are plain integers."""
+"""Sorting and searching."""
 
+import bisect
+import contextlib
 import math
 import operator
 from collections.abc import Iterable
@@ -8,14 +10,22 @@ from typing import Literal
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 
-from ..._core.cells.ordering import find_extremes, search_sorted, sort_order
+from ..._core.cells.ordering import find_extremes, search_sorted, sort_order, sort_words
 from ..._core.cells.packing import to_int64
-from ..._types import NdArray
+from ..._types import Flags, NdArray
 from ..base import Fields, Function, SortKind, Values
 from ..compute.shapes import swapped_back
 from ..convert.reading import read
-from .objects import Declined, integers
+from ..convert.slabs import SLAB_SIZE
+from .objects import Declined, as_indices, integers
 from .ufuncs import NO_VALUE
+
+# numpy's sorts do not look for Ctrl-C. They take about a tenth of a second for this many plain words, and for this
+# many elements of the keys of a lexsort.
+_MOST_WORDS = 1 << 23
+_MOST_KEYS = 1 << 19
+_SHORT_KEY = 64  # elements, below which a step of Python for each key costs more than numpy's sort of it
+_BISECTION_COST = 64  # A search in Python costs about as much as converting this many elements.
 
 
 def _check_sort(a: object, axis: int | None, kind: SortKind, order: Fields, stable: bool | None) -> tuple[Values, int]:
@@ -43,9 +53,13 @@ def sort(
 ) -> object:
     values, axis = _check_sort(a, axis, kind, order, stable)
     small = to_int64(values)
-    if small is not None:
+    if small is not None and small.size <= _MOST_WORDS:
         small.sort(axis)
         return read(small)
+    if small is not None:
+        rows = np.ascontiguousarray(small.swapaxes(axis, -1))
+        sort_words(rows.reshape(-1, rows.shape[-1]))
+        return read(rows.swapaxes(axis, -1))
     values = values.copy()  # in case another thread assigns to it
     indices = _order_along(values, axis)
     return values[indices] if values.ndim == 1 else np.take_along_axis(values, indices, axis)  # type: ignore[arg-type]
@@ -67,10 +81,38 @@ def _partitioning(sorting: Function) -> Function:
 
 
 def _searchsorted(a: object, v: object, side: str = "left", sorter: NdArray | None = None) -> object:
+    """The compiled search needs integers in order. For a few values, making them would cost more than the search."""
     if side not in ("left", "right"):
         raise Declined
+    try:
+        sought = integers(v)
+    except Declined:
+        return _bisect(a, np.asarray(v, object), side, sorter)
+    if sorter is not None or not isinstance(a, Values):
+        with contextlib.suppress(Declined):
+            return _bisect(a, sought, side, sorter)
     values = integers(a)
-    return search_sorted(values if sorter is None else integers(np.take(values, sorter)), integers(v), side == "right")
+    return search_sorted(values if sorter is None else integers(np.take(values, sorter)), sought, side == "right")
+
+
+def _bisect(a: object, sought: Values | NdArray, side: str, sorter: NdArray | None) -> object:
+    """By Python's comparisons, which are exact for any kind of number. It declines unless few values are sought."""
+    if not (isinstance(a, Values) or type(a) is np.ndarray) or a.ndim != 1 or sought.size * _BISECTION_COST > a.size:
+        raise Declined
+    order = range(a.size) if sorter is None else np.asarray(as_indices(sorter))
+    if isinstance(order, np.ndarray) and (order.shape != a.shape or order.dtype.kind not in "iu"):
+        raise Declined
+    search = bisect.bisect_right if side == "right" else bisect.bisect_left
+    places = [search(order, x, key=a.item) for x in sought.ravel().tolist()]
+    return np.array(places, np.intp).reshape(sought.shape)[()]
+
+
+def ranks_from(order: NdArray, firsts: Flags) -> NdArray:
+    """From what `sort_order` gives, the place of each value among the distinct ones."""
+    ranks, ascending = np.empty_like(order), firsts.cumsum() - 1
+    for start in range(0, len(order), SLAB_SIZE):  # Scattering is slow enough to keep Ctrl-C waiting.
+        ranks[order[start : start + SLAB_SIZE]] = ascending[start : start + SLAB_SIZE]
+    return ranks
 
 
 def ranked(*arrays: object) -> tuple[Values, list[NdArray]]:
@@ -78,38 +120,20 @@ def ranked(*arrays: object) -> tuple[Values, list[NdArray]]:
     parts = [integers(x) for x in arrays]
     values = integers(np.concatenate([part.reshape(-1) for part in parts]))
     order, firsts = sort_order(values)
-    ranks = np.empty_like(order)
-    ranks[order] = firsts.cumsum() - 1
-    pieces = np.split(ranks, np.cumsum([part.size for part in parts[:-1]], dtype=np.intp))
+    pieces = np.split(ranks_from(order, firsts), np.cumsum([part.size for part in parts[:-1]], dtype=np.intp))
     return values[order[firsts]], [piece.reshape(part.shape) for piece, part in zip(pieces, parts, strict=True)]
 
 
-def _on_ranks(function: Function, names: str, gives_values: bool = True) -> Function:
-    """For a function whose named leading parameters are values. If it gives values, they are its first result."""
-
-    def call(*arguments: object, **options: object) -> object:
-        arguments += tuple(options.pop(name) for name in names.split()[len(arguments) :])
-        distinct, ranks = ranked(*arguments[: len(names.split())])
-        result = function(*ranks, *arguments[len(ranks) :], **options)
-        if not gives_values:
-            return result
-        if not isinstance(result, tuple):
-            return distinct[result]
-        return getattr(type(result), "_make", tuple)((distinct[result[0]], *result[1:]))
-
-    return call
-
-
-def _unique(ar: object, *arguments: object, **options: object) -> object:
-    if arguments or options:
-        return _on_ranks(np.unique, "ar")(ar, *arguments, **options)
-    values = integers(ar).flatten()
-    order, firsts = sort_order(values)
-    return values[order[firsts]]
-
-
-def _lexsort(keys: Iterable[object], axis: int = -1) -> object:
-    return np.lexsort(ranked(*keys)[1], axis)
+def lexical_order(keys: Iterable[object], axis: int = -1) -> NdArray:
+    """`numpy.lexsort`: a stable sort by each key in turn."""
+    first, *others = arrays = [integers(key) for key in keys]
+    if first.size * len(arrays) <= _MOST_KEYS or first.size < _SHORT_KEY or any(x.shape != first.shape for x in others):
+        small: NdArray = np.lexsort(ranked(*arrays)[1], axis)
+        return small
+    order = _order_along(first, axis)
+    for key in others:
+        order = np.take_along_axis(order, _order_along(read(np.take_along_axis(key, order, axis)), axis), axis)
+    return order
 
 
 def _position_of(greatest: bool) -> Function:
@@ -134,12 +158,7 @@ FUNCTIONS: dict[Function, Function] = {
     np.partition: _partitioning(sort),
     np.argpartition: _partitioning(argsort),
     np.searchsorted: _searchsorted,
-    np.lexsort: _lexsort,
-    np.unique: _unique,
-    **{f: _on_ranks(f, "x") for f in (np.unique_all, np.unique_counts, np.unique_inverse)},
-    np.unique_values: _unique,
-    **{f: _on_ranks(f, "ar1 ar2") for f in (np.intersect1d, np.setdiff1d, np.setxor1d, np.union1d)},
-    np.isin: _on_ranks(np.isin, "element test_elements", gives_values=False),
+    np.lexsort: lexical_order,
     **dict.fromkeys((np.argmin, np.nanargmin), _position_of(greatest=False)),
     **dict.fromkeys((np.argmax, np.nanargmax), _position_of(greatest=True)),
 }

@@ -11,8 +11,9 @@ from ..._core.cells import folds
 from ..._core.cells.operations import UFUNCS
 from ..._core.cells.operators import reduce_plainly
 from ..._core.cells.store import CellArray
-from ..base import Axes, Function
+from ..base import Axes, Function, as_values
 from ..convert.casting import bit_lengths
+from ..convert.slabs import is_inflated, slabs
 from .objects import Declined, integers, require_object
 from .ufuncs import NO_VALUE, fold
 
@@ -99,6 +100,9 @@ def _ptp(a: object, axis: Axes = None, out: None = None, keepdims: bool = NO_VAL
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: object = None, **options: Any) -> object:
     """The last step takes `out` and the other options of a ufunc."""
     least, greatest = options.pop("min", a_min), options.pop("max", a_max)
+    if out is ...:  # It asks for an array, even one with no axes.
+        result = _clip(a, least, greatest, **options)
+        return as_values(result) if isinstance(result, int) else np.asarray(result) if np.isscalar(result) else result
     if out is None:
         a, least, greatest = (x if x is None else integers(x) for x in (a, least, greatest))
     else:
@@ -133,7 +137,7 @@ def _diff(a: object, n: int = 1, axis: int = -1, prepend: object = NO_VALUE, app
     if len(parts) > 1:
         values = integers(np.concatenate([x if x.ndim else np.broadcast_to(x, edge) for x in parts], axis))
     before = (slice(None),) * axis
-    for _ in range(n):
+    for _ in range(min(n, values.shape[axis] + 1)):
         values = values[(*before, slice(1, None))] - values[(*before, slice(-1))]
     return values
 
@@ -156,6 +160,8 @@ def _array_equal(a1: object, a2: object, equal_nan: bool = False) -> bool:
         x, y = integers(a1), integers(a2)
     except ValueError:
         return False
+    if x.shape == y.shape and is_inflated(x) and is_inflated(y):
+        return all((x[key] == y[key]).all() for key in slabs(x.shape))
     return x.shape == y.shape and bool((x == y).all())
 
 

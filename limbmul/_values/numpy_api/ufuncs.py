@@ -14,10 +14,13 @@ from ..._core.cells.driver import NotIntegral, Operation
 from ..._core.cells.operations import OPERATIONS, UFUNCS
 from ..._core.cells.store import CellArray
 from ..._core.cells.sums import sum_groups
-from ..._types import NdArray
+from ..._core.runtime.memory import require
+from ..._types import Flags, NdArray
 from ..base import Arguments, Axes, Function, Options, Shape, Values, as_values
+from ..compute.positions import offsets_of, positions_of
 from ..compute.shapes import broadcast_shapes, broadcast_to, swapped_back
 from ..convert.reading import read
+from ..convert.slabs import is_inflated, slabs
 from . import matrices
 from .floats import with_floats
 from .objects import Declined, as_indices, as_objects, deliver, integers, require_object, through_objects
@@ -114,7 +117,9 @@ def _as_array(x: object) -> Values | NdArray:
 
 def _as_mask(where: ArrayLike, shape: Shape) -> NdArray:
     """As in numpy, an array must hold bools, and anything else is turned into them."""
-    mask = np.asarray(where).astype(bool, casting="safe" if isinstance(where, CellArray | np.ndarray) else "unsafe")
+    mask = np.asarray(where).astype(
+        bool, copy=False, casting="safe" if isinstance(where, CellArray | np.ndarray) else "unsafe"
+    )
     return np.broadcast_to(mask, shape)
 
 
@@ -162,7 +167,8 @@ def _fold_segments(operation: Operation, values: Values, starts: NdArray, stops:
     if not folds.is_associative(operation) and (starts == stops).any():
         raise Declined
     if operation.name == "subtract":  # One by one, each step would copy a long first value.
-        return as_values(values.reshape(-1)[starts] - folds.fold(OPERATIONS["add"], values, starts + 1, stops))
+        firsts = values[np.unravel_index(starts, values.shape)] if is_inflated(values) else values.reshape(-1)[starts]
+        return as_values(firsts - folds.fold(OPERATIONS["add"], values, starts + 1, stops))
     return folds.fold(operation, values, starts, stops)
 
 
@@ -179,22 +185,40 @@ def _reduce(
     if len(axes) > 1 and not folds.is_associative(operation):
         raise Declined
     kept = [i for i in everything if i not in axes]
-    rows, columns = (math.prod([a.shape[i] for i in group]) for group in (kept, axes))
     values = a.transpose(*kept, *axes) if a.ndim > 1 else a
-    mask = None if where is True else _as_mask(where, a.shape).transpose([*kept, *axes]).reshape(rows, columns)
+    mask = None if where is True else _as_mask(where, a.shape).transpose([*kept, *axes])
+    results = (_fold_in_slabs if is_inflated(values) else _fold_rows)(operation, values, len(kept), initial, mask)
+    shape = [1 if i in axes else a.shape[i] for i in (everything if keepdims else kept)]
+    return results.reshape(shape) if shape else results[0]
+
+
+def _fold_rows(operation: Operation, values: Values, kept: int, initial: object, mask: Flags | None) -> Values:
+    """Over all but so many leading axes. The results are along one axis."""
+    rows, columns = math.prod(values.shape[:kept]), math.prod(values.shape[kept:])
+    values, mask = values.reshape(rows, columns), None if mask is None else mask.reshape(rows, columns)
     if initial is not None:
-        values = integers(np.hstack([broadcast_to(integers(initial), (rows, 1)), values.reshape(rows, columns)]))
+        values = integers(np.hstack([broadcast_to(integers(initial), (rows, 1)), values]))
         mask, columns = None if mask is None else np.insert(mask, 0, True, 1), columns + 1
     if not columns and getattr(np, operation.name).identity is None:
         raise ValueError(f"an empty array has no {operation.name}; pass initial=")
-    shape = [1 if i in axes else a.shape[i] for i in (everything if keepdims else kept)]
-    values = values.reshape(rows, columns)
     if mask is None and folds.is_associative(operation):
-        results = folds.fold_rows(operation, values)
-    else:
-        bounds = np.arange(rows + 1) * columns if mask is None else np.r_[0, mask.sum(1).cumsum()]
-        results = _fold_segments(operation, values if mask is None else values[mask], bounds[:-1], bounds[1:])
-    return results.reshape(shape) if shape else results[0]
+        return folds.fold_rows(operation, values)
+    bounds = np.arange(rows + 1) * columns if mask is None else np.r_[0, mask.sum(1).cumsum()]
+    return _fold_segments(operation, values if mask is None else values[mask], bounds[:-1], bounds[1:])
+
+
+def _fold_in_slabs(operation: Operation, values: Values, kept: int, initial: object, mask: Flags | None) -> Values:
+    """The same for an inflated view. In a row of several slabs, each starts from the result of the one before."""
+    require(math.prod(values.shape[:kept]), "the result")
+    results: list[Values] = []
+    for key in slabs(values.shape, kept) if kept else [()]:
+        rows, picked, result = values[key], None if mask is None else mask[key], initial
+        keys = list(slabs(rows.shape))
+        # A slab from which nothing is picked may have no result. If that goes for all, one of them speaks for the row.
+        for part in [part for part in keys if picked is None or picked[part].any()] or keys[:1]:
+            result = _fold_rows(operation, rows[part], kept, result, None if picked is None else picked[part])
+        results.append(read(result))
+    return read(np.concatenate(results))
 
 
 def _only_axis(a: Values, axis: object) -> int:
@@ -212,6 +236,8 @@ def _accumulate(operation: Operation, a: Values, axis: int = 0) -> object:
 
 def _reduceat(operation: Operation, a: Values, indices: ArrayLike, axis: int = 0) -> object:
     axis = _only_axis(a, axis)
+    if isinstance(indices, np.ndarray) and indices.size and indices.dtype.kind not in "biu":
+        indices = read(indices)  # numpy refuses an array of floats, though it cuts those in a list short.
     values, starts = a.swapaxes(axis, -1), np.asarray(indices).astype(np.intp)
     length = values.shape[-1]
     if starts.ndim != 1 or not ((starts >= 0) & (starts < length)).all():
@@ -225,31 +251,21 @@ def _reduceat(operation: Operation, a: Values, indices: ArrayLike, axis: int = 0
 _FOLDS: dict[str, Function] = {"reduce": _reduce, "accumulate": _accumulate, "reduceat": _reduceat}
 
 
-def _positions(shape: Shape, key: Any) -> NdArray:
-    """Where the elements that a key picks stand in C order."""
-    only = key[0] if isinstance(key, tuple) and len(key) == 1 else key
-    plain = len(shape) == 1 and not isinstance(only, tuple) and (indices := np.asarray(only)).dtype.kind in "iu"
-    if plain and (places := folds.places_in(shape[0], indices)) is not None:
-        return places
-    positions = np.broadcast_to(0, shape)[key]
-    for axis, steps in enumerate(np.indices(shape, sparse=True)):
-        positions = positions + np.broadcast_to(steps, shape)[key] * math.prod(shape[axis + 1 :])
-    return np.asarray(positions)
-
-
 def _at(ufunc: np.ufunc, target: Any, key: Any, *operands: object) -> None:
     key, operation = as_indices(key), UFUNCS.get(ufunc)
     if not isinstance(target, Values):
         ufunc.at(target, key, *as_objects(operands))
         return
     array: Any = target
-    positions = _positions(array.shape, key)
+    positions = positions_of(array.shape, key)
     try:
         if operation is None or not folds.can_fold(operation):
             raise Declined
         values = broadcast_to(integers(operands[0]), positions.shape) if operands else None
     except Declined:
-        touched, places = np.unique(positions, return_inverse=True)
+        # In a view that overlaps itself, two positions may name one element.
+        _, firsts, places = np.unique(offsets_of(array.shape, array.strides, key), True, True)
+        touched = positions.ravel()[firsts]
         objects = np.asarray(array.flat[touched])
         ufunc.at(objects, places.reshape(positions.shape), *as_objects(operands))
         if any(isinstance(x, bool) for x in objects):
