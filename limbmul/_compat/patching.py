@@ -27,6 +27,12 @@ def apply(library: str, patches: Mapping[str, Callable[[], None]]) -> None:
         )
 
 
+def has_dtype(data: Any, dtype: Any) -> bool:
+    """Whether a column, or any column of a DataFrame, has this dtype. A patch leaves all other data alone."""
+    dtypes = data.dtypes if getattr(data, "ndim", 0) == 2 else [getattr(data, "dtype", None)]
+    return any(isinstance(each, type(dtype)) for each in dtypes)
+
+
 def find(path: str) -> Any:
     """The object at a path such as "module:Class.method"."""
     return pkgutil.resolve_name(path)

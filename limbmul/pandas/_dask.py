@@ -20,5 +20,9 @@ patching.apply(
         "tokenize": lambda: dask.register_token(_DTYPE, _contents),
         "astype": lambda: dask.patch_astype(_DTYPE),
         "sum, prod, min and max": lambda: dask.patch_reductions(_DTYPE),
+        "var, std and sem": lambda: dask.patch_variance(_DTYPE),
+        "filters after astype": lambda: dask.patch_filters_of_casts(_DTYPE),
+        "filters after read_parquet": lambda: dask.patch_filters_of_files(_DTYPE),
+        "sort_values and set_index": lambda: dask.patch_divisions(_DTYPE),
     },
 )
