@@ -9,6 +9,7 @@ import numpy as np
 from .common import Call, signed_ints
 
 ROWS = 300_000
+WINDOW = 30
 
 
 def _read_csv(frame, text):
@@ -24,9 +25,25 @@ def _through_parquet(frame, _):
     return column.map(int) if objects else column
 
 
+def _rolling_sum(frame, _):
+    """pandas would round objects, so they take differences of running sums."""
+    if frame["wei"].dtype != object:
+        return frame["wei"].rolling(WINDOW, min_periods=1).sum()
+    totals = frame["wei"].cumsum()
+    return totals - totals.shift(WINDOW, fill_value=0)
+
+
+def _rolling_max(frame, _):
+    if frame["wei"].dtype != object:
+        return frame["wei"].rolling(WINDOW).max()
+    return np.lib.stride_tricks.sliding_window_view(frame["wei"].to_numpy(), WINDOW).max(1)
+
+
 WORKLOADS = {
     "wei * 10**18 // 7": lambda frame, _: frame["wei"] * 10**18 // 7,
     "cumsum": lambda frame, _: frame["wei"].cumsum(),
+    "rolling sum": _rolling_sum,
+    "rolling max": _rolling_max,
     "groupby sum": lambda frame, _: frame.groupby("account")["wei"].sum(),
     "groupby max": lambda frame, _: frame.groupby("account")["wei"].max(),
     "as the key of groupby": lambda frame, _: frame.groupby("wei")["account"].sum(),

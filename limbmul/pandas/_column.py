@@ -2,14 +2,14 @@
 
 import importlib
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from pandas.api.extensions import no_default
 from pandas.api.indexers import check_array_indexer
-from pandas.api.types import is_integer, is_list_like, pandas_dtype
+from pandas.api.types import is_integer, is_list_like, is_object_dtype, pandas_dtype
 
 from .._compat import dask
 from .._core.cells import hashing
@@ -106,6 +106,11 @@ class BigIntColumn(ExtensionArray):  # type: ignore[misc]
     @classmethod
     def _from_factorized(cls, values: Any, original: Any) -> "BigIntColumn":
         return cls._from_sequence(values)
+
+    def _cast_pointwise_result(self, values: Any) -> Any:
+        if is_object_dtype(getattr(values, "dtype", object)) and _reading.has_long_ints(values):
+            return _wrapped(_reading.from_results(values))
+        return super()._cast_pointwise_result(values)
 
     def astype(self, dtype: Any, copy: bool = True) -> Any:
         dtype = pandas_dtype(dtype)
@@ -317,6 +322,20 @@ class BigIntColumn(ExtensionArray):  # type: ignore[misc]
     def _hash_pandas_object(self, **options: Any) -> Any:
         """The hashes of Int64, for the values that it can hold."""
         return nullable(hashing.hashes(self._masked.values), self._masked.missing)._hash_pandas_object(**options)
+
+    # This comes last, since it hides the builtin from the body of the class.
+    def map(self, mapper: Any, na_action: Any = None) -> Any:
+        """pandas's own would gather integer results as floats if one of them is missing."""
+        if na_action not in (None, "ignore"):
+            raise ValueError(f"na_action must either be 'ignore' or None, {na_action} was passed")
+        if hasattr(mapper, "__missing__"):
+            mapper = mapper.__getitem__
+        if callable(mapper):
+            return _wrapped(_reading.from_results([x if na_action and x is pd.NA else mapper(x) for x in self]))
+        table = pd.Series(mapper, dtype=object) if isinstance(mapper, Mapping) else mapper
+        if _reading.has_long_ints(table):
+            mapper = pd.Series(_wrapped(_reading.from_results(table)), table.index)
+        return super().map(mapper, na_action)
 
 
 def restore(values: BigIntArray, missing: bytes) -> BigIntColumn:

@@ -1,5 +1,6 @@
 """Operators and ufuncs. BigIntArray gives the values, and the rules of Int64 say which are missing."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +14,28 @@ from .._values.numpy_api.floats import COMPARISONS
 from . import _reading
 from ._masked import Masked, nullable
 
-_EXACT = {*UFUNCS, np.square, np.invert, np.logical_not}
-_DIVISIONS = {np.floor_divide, np.remainder, np.divmod}
+
+def _truncated_remainder(dividends: Any, divisors: Any) -> Any:
+    return np.sign(dividends) * (abs(dividends) % abs(divisors))
+
+
+def _truncated_reciprocal(values: Any) -> Any:
+    return np.sign(values) * (1 // abs(values))
+
+
+def _on_signs(ufunc: np.ufunc) -> Callable[..., Any]:
+    return lambda *operands: ufunc(*(np.sign(x).astype(np.int8) for x in operands))
+
+
+_LOGICAL = (np.logical_and, np.logical_or, np.logical_xor, np.logical_not, np.signbit, np.isfinite, np.isinf, np.isnan)
+# Every ufunc that gives integers or bools for int64, and how it is computed on BigIntArrays.
+_EXACT: dict[np.ufunc, Callable[..., Any]] = {
+    **{ufunc: ufunc for ufunc in (*UFUNCS, np.square, np.invert)},
+    **{ufunc: _on_signs(ufunc) for ufunc in _LOGICAL},
+    np.fmod: _truncated_remainder,
+    np.reciprocal: _truncated_reciprocal,
+}
+_DIVISIONS = {np.floor_divide, np.remainder, np.divmod, np.fmod, np.reciprocal}  # The last operand is the divisor.
 
 
 class _Operand(NamedTuple):
@@ -38,6 +59,8 @@ def apply(ufunc: np.ufunc, inputs: tuple[Any, ...], length: int) -> Any:
         missing |= operand.missing
     if ufunc in COMPARISONS:
         return nullable(np.asarray(ufunc(*values), bool), missing)
+    if ufunc in _LOGICAL and kinds != {"i"}:
+        return nullable(ufunc(*(np.asarray(x != 0, bool) for x in values)), missing)
     if "O" in kinds:
         return _with_objects(ufunc, values, missing)
     if "f" in kinds or ufunc not in _EXACT:
@@ -46,9 +69,9 @@ def apply(ufunc: np.ufunc, inputs: tuple[Any, ...], length: int) -> Any:
         return _ratios(values[0], values[1], missing)
     if ufunc is np.power:
         return _powers(operands[0], operands[1], missing)
-    if ufunc in _DIVISIONS and missing.any() and (np.ndim(values[1]) or not values[1]):
-        values[1] = _replaced(values[1], missing, 1)
-    results = ufunc(*values)
+    if ufunc in _DIVISIONS and missing.any() and (np.ndim(values[-1]) or not values[-1]):
+        values[-1] = _replaced(values[-1], missing, 1)
+    results = ufunc(*values) if _EXACT[ufunc] is ufunc else _EXACT[ufunc](*(_as_array(x, length) for x in values))
     return tuple(_masked(x, missing.copy()) for x in results) if ufunc.nout > 1 else _masked(results, missing)
 
 
@@ -88,6 +111,10 @@ def _masked(result: Any, missing: Flags) -> Any:
 
 def _replaced(values: Any, where: Flags, value: int) -> Any:
     return np.where(where, BigIntArray(value), values) if where.any() else values
+
+
+def _as_array(values: Any, length: int) -> Any:
+    return np.broadcast_to(BigIntArray(values), length) if isinstance(values, int) else values
 
 
 def _as_floats(operand: _Operand, length: int) -> Any:

@@ -11,6 +11,8 @@ from .._core.cells.operations import OPERATIONS
 from .._core.cells.ordering import sort_order
 from .._core.cells.sums import sum_groups
 from .._types import Flags, NdArray
+from .._values.convert.casting import bit_lengths
+from . import _statistics
 from ._masked import Masked, nullable
 
 
@@ -56,18 +58,21 @@ class Groups:
             lacking[self.ids[self.column.missing & (self.ids >= 0)]] = True
         return lacking
 
-    def sums(self) -> Any:
-        return sum_groups(self.column.values[self._members], self.ids[self._members], self.count)
+    def _sums_of(self, values: Any) -> Any:
+        return sum_groups(values[self._members], self.ids[self._members], self.count)
 
     def means(self, skipna: bool) -> Any:
-        """The exact sums, rounded once."""
-        lacking = self.lacking(1, skipna)
-        return nullable(Masked.blanked(self.sums(), lacking).values / np.maximum(self.sizes, 1), lacking)
+        return _statistics.means(self._sums_of(self.column.values), self.sizes, self.lacking(1, skipna))
+
+    def spreads(self, name: str, ddof: float, skipna: bool) -> Any:
+        values = self.column.values
+        sums, square_sums = self._sums_of(values), self._sums_of(values * values)
+        return _statistics.spreads(name, sums, square_sums, self.sizes, ddof, self.lacking(1, skipna))
 
     def fold(self, ufunc: np.ufunc, least: int, skipna: bool) -> Masked:
         lacking = self.lacking(max(least, ufunc.identity is None), skipna)
         if ufunc is np.add:
-            return Masked.blanked(self.sums(), lacking)
+            return Masked.blanked(self._sums_of(self.column.values), lacking)
         starts, sizes = self._starts[~lacking], self.sizes[~lacking]
         results = folds.fold(OPERATIONS[ufunc.__name__], self.column.values[self._rows], starts, starts + sizes)
         return _scattered(results, np.flatnonzero(~lacking), self.count)
@@ -103,25 +108,24 @@ class Groups:
 
         if interpolation in _ROUNDINGS:
             return pick(_ROUNDINGS[interpolation])
-        low, high = pick(np.floor).values, pick(np.ceil).values
-        if interpolation == "midpoint":
-            return nullable((low + high) / 2, lacking)
-        if interpolation != "linear":
-            raise ValueError(f"{interpolation!r} is not one of linear, midpoint, {', '.join(_ROUNDINGS)}")
-        weights = np.ldexp(places % 1, _WEIGHT_BITS).astype(np.int64)
-        return nullable(((low << _WEIGHT_BITS) + (high - low) * weights) / 2**_WEIGHT_BITS, lacking)
+        return _statistics.between(pick(np.floor).values, pick(np.ceil).values, places, interpolation, lacking)
 
     def deviations(self) -> Any:
-        """Each value less one of its own group, as Float64. A small spread of large values then survives rounding."""
-        anchors = np.full(self.count + 1, -1)
+        """Each value less one of its own group, as Float64, in a unit that keeps the group's fourth powers finite.
+
+        The shape of a small spread of large values then survives rounding, and so does that of a huge spread.
+        """
+        anchors = np.full(self.count + 1, -1)  # The last is for the id -1.
         anchors[self.ids[self._members]] = np.arange(len(self.ids))[self._members]
         differences = self.column.values - self.column.take_or_miss(anchors[self.ids]).values
-        missing = self.column.missing
-        return nullable(Masked.blanked(differences, missing | (self.ids < 0)).values.astype(np.float64), missing)
+        differences[self.column.missing | (self.ids < 0)] = 0
+        lengths = np.full(self.count + 1, _DEVIATION_BITS)
+        np.maximum.at(lengths, self.ids, bit_lengths(differences))
+        return nullable((differences >> lengths[self.ids] - _DEVIATION_BITS).astype(np.float64), self.column.missing)
 
 
 _ROUNDINGS = {"lower": np.floor, "higher": np.ceil, "nearest": np.rint}
-_WEIGHT_BITS = 62
+_DEVIATION_BITS = 128  # more than the 53 bits of a float, and less than a quarter of its range
 
 
 def _scattered(values: Any, places: NdArray, length: int) -> Masked:

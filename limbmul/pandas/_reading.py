@@ -1,6 +1,7 @@
 """Whatever pandas hands over, as values and a mask."""
 
 import sys
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -13,6 +14,8 @@ from .._values.array import BigIntArray
 from .._values.convert import arrow
 from .._values.convert.reading import read
 from ._masked import NULLABLE, Masked
+
+_FLOAT_LIMIT = 2**53
 
 
 def unboxed(data: Any) -> Any:
@@ -72,6 +75,20 @@ def from_integers(data: Any) -> Masked | None:
     else:
         integral = data.dtype.kind in "iu"
     return from_any(data, False) if integral else None
+
+
+def has_long_ints(items: Iterable[Any]) -> bool:
+    """Whether some of these objects are integers that a float might round."""
+    return any(isinstance(x, int | np.integer) and abs(int(x)) > _FLOAT_LIMIT for x in items)
+
+
+def from_results(results: Any) -> Any:
+    """A Masked if they are integers. Otherwise the array that pandas infers, unless that might round an integer."""
+    items = np.fromiter(results, object, len(results))
+    integers = from_integers(items)
+    if integers is not None:
+        return integers
+    return items if has_long_ints(items) else unboxed(pd.Series(items, dtype=object).infer_objects())
 
 
 def from_fields(fields: Any) -> Masked:

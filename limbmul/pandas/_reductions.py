@@ -9,10 +9,11 @@ from .._types import NdArray
 from . import _keys, _writing
 from ._groups import Groups
 from ._masked import Masked, nullable
+from ._statistics import SPREADS
 
 _FOLDS: dict[str, np.ufunc] = {"sum": np.add, "prod": np.multiply, "min": np.minimum, "max": np.maximum}
 _SCANS = {f"cum{name}": ufunc for name, ufunc in _FOLDS.items()}
-_SPREADS = ("var", "std", "sem", "skew", "kurt")  # These are the same after a shift of all the values.
+_SHAPES = ("skew", "kurt")  # These are the same after all the values are shifted or scaled.
 _HALF = np.array([0.5])
 
 
@@ -33,7 +34,11 @@ def reduce(column: Masked, name: str, skipna: bool, **options: Any) -> Any:
         return Groups.whole(column).quantiles(_HALF, "midpoint", skipna)
     if name in ("any", "all"):
         return pd.array([_truths(column)._reduce(name, skipna=skipna, **options)], "boolean")
-    if name in _SPREADS:
+    if name in ("argmin", "argmax"):
+        return _keys.ranks_of(column)[1]._reduce(name, skipna=skipna, keepdims=True)
+    if name in SPREADS:
+        return Groups.whole(column).spreads(name, options.get("ddof", 1), skipna)
+    if name in _SHAPES:
         return pd.array([Groups.whole(column).deviations()._reduce(name, skipna=skipna, **options)], "Float64")
     raise TypeError(f"a bigint column does not support operation {name!r}")
 
@@ -58,7 +63,9 @@ def by_groups(column: Masked, *, how: str, ids: NdArray, ngroups: int, min_count
         return groups.means(skipna)
     if how == "median":
         return groups.quantiles(_HALF, "midpoint", skipna)
-    if how in _SPREADS:
+    if how in SPREADS:
+        return groups.spreads(how, options.get("ddof", 1), skipna)
+    if how in _SHAPES:
         return of(groups.deviations())
     if how in ("any", "all"):
         return of(_truths(column))

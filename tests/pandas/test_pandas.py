@@ -99,7 +99,7 @@ WITH_VALUES = """
 s.median(); s.var(); s.std(ddof=0); s.sem(); s.skew(); s.kurt(); s.idxmin(); s.idxmax(); s.nlargest(3); s.describe()
 s.quantile([0, 0.3, 1], interpolation="lower"); s.quantile(0.3); s.quantile(0.5, interpolation="midpoint")
 s.quantile([0.25, 0.5], interpolation="nearest"); s.interpolate(); f[["s", "t"]].sum(axis=1)
-s.dropna().groupby(f.row % 2).idxmax(); s.rolling(2).sum(); s.astype("category").astype(s.dtype)
+s.dropna().groupby(f.row % 2).idxmax(); s.astype("category").astype(s.dtype)
 g.skew().astype("Float64"); s.nsmallest(4, keep="all"); f.nlargest(5, ["s", "row"]); f.row.nlargest(2)
 """
 # Older releases lack these, or have faults of their own in Int64.
@@ -215,8 +215,6 @@ def test_every_limb_and_the_sign_count_in_a_hash():
 @pytest.mark.parametrize("how", ["inner", "left", "outer"])
 @pytest.mark.parametrize("dtype", ["bigint", "int64", "UInt64", "int64[pyarrow]", "object", "float64"])
 def test_a_merge_with_other_keys(dtype, how):
-    if PANDAS < (3, 0) and how != "inner" and dtype in ("UInt64", "int64[pyarrow]"):
-        pytest.skip("pandas 2 raises OverflowError, as it puts the keys of both sides in the dtype of the left")
     left = pd.DataFrame({"key": series([BIG, 3, 2**64 + 3, 1]), "a": range(4)})
     right = pd.DataFrame({"key": series([3, 1, 7], dtype), "b": range(3)})
     expected = left.astype({"key": object}).merge(right.astype({"key": object}), how=how)

@@ -16,7 +16,6 @@ EXACT_REDUCTIONS = ("sum", "prod", "min", "max")
 
 # A test's name, or that and its parameters: why it fails.
 EXPECTED_FAILURES = {
-    "test_json_roundtrip": "read_json refuses a number beyond 64 bits, before it looks at the dtype",
     "test_plot_on_y_axis[no_skipna]": "pandas turns NA into NaN for a plot only in dtypes of machine numbers",
 }
 if PANDAS < (3, 0):
