@@ -18,6 +18,7 @@ from limbmul._plans import tuning as _tuning  # noqa: E402
 patient = settings(deadline=None, suppress_health_check=list(HealthCheck))
 settings.register_profile("explore", patient, derandomize=False, max_examples=2000, print_blob=True)
 settings.register_profile("seeded", patient, derandomize=True, database=None, max_examples=60)
+settings.register_profile("brief", settings.get_profile("seeded"), max_examples=15)  # for qemu
 settings.load_profile("seeded")
 
 

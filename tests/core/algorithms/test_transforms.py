@@ -113,6 +113,7 @@ def test_results_do_not_depend_on_the_workers(backend, shape):
             assert mpz_of(lm.mul(a, b, workers=workers)) == expected
 
 
+@pytest.mark.native_only
 def test_strips_that_are_streamed_reach_the_other_threads(backend):
     a, b = random_limbs(2, 800_000)
     assert mpz_of(lm.mul(a, b, workers=2)) == mpz_of(a) * mpz_of(b)

@@ -122,7 +122,7 @@ def test_transforms_in_place(backend, fences):
 @pytest.mark.parametrize("bits", [64, 62, 60, 58])
 @pytest.mark.parametrize(
     ("m", "n", "workers"),
-    [(240_001, 230_003, 1), (55_003, 55_003, 2), (170_000, 27_001, 2)],
+    [pytest.param(240_001, 230_003, 1, marks=pytest.mark.native_only), (55_003, 55_003, 2), (170_000, 27_001, 2)],
     ids=["product", "threads", "chunks"],
 )
 def test_transforms_in_strips(backend, bits, m, n, workers):

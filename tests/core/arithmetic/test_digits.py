@@ -90,6 +90,7 @@ def test_large(backend):
     check(random.Random(2).getrandbits(64 * 50_000))
 
 
+@pytest.mark.native_only
 def test_a_million_digits():
     x = random.Random(1).getrandbits(3_400_000)
     text = to_decimal(x)

@@ -48,6 +48,7 @@ def test_differences_at_the_ends_of_their_range(backend, bits, beyond):
             check_difference(method, x, size, full(rng, m), m, full(rng, n), n)
 
 
+@pytest.mark.native_only
 @pytest.mark.parametrize("bits", [64, 60])
 def test_a_wrapped_product_in_strips(backend, bits):
     """Two workers make strips of it. All ones send the carries of every piece around the end."""

@@ -119,6 +119,7 @@ def test_the_rest_of_an_array_survives_assignments_to_most_of_it():
     assert earlier.tolist() == [3**200 + i for i in reversed(range(2000))]
 
 
+@pytest.mark.native_only
 def test_a_long_chain_of_shared_limbs_is_freed():
     code = """
         import threading, numpy as np, limbmul as lm
@@ -175,6 +176,7 @@ def test_the_memory_of_a_container_counts(tmp_path):
     assert capacity.memory_bytes(str(tmp_path / "nowhere")) == math.inf
 
 
+@pytest.mark.native_only
 @unsanitized
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and RLIMIT_AS")
 def test_running_out_of_memory_leaves_the_old_values():

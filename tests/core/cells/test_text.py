@@ -35,6 +35,7 @@ def test_the_digit_limit_is_neither_met_nor_changed():
     assert output_of(code) == "640 50"
 
 
+@pytest.mark.native_only
 @settings(max_examples=1500)
 @given(st.text("0123456789" * 2 + "_+- \t\n\x1c\xa0.,ex\0/:", max_size=7))
 def test_the_grammar_is_that_of_int(text):
