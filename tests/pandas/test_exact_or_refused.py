@@ -72,6 +72,7 @@ def test_a_merge_keeps_every_key(dtype, order, how):
 
 @pytest.mark.parametrize("row", [[1, 2.5], (W + 2, 2.5), [None, 2.5], [2**70, 2.5], {"wei": W + 2, "price": 2.5}])
 @pytest.mark.parametrize("rows", [0, 2])
+@pytest.mark.filterwarnings("ignore:The behavior of DataFrame concatenation")  # pandas 2, of a missing value
 def test_a_new_row_rounds_nothing(row, rows):
     frame = pd.DataFrame({"wei": column(W, 2), "price": [0.5, 1.5]})[:rows].copy()
     frame.loc[2] = row

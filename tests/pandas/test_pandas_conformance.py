@@ -20,6 +20,7 @@ EXPECTED_FAILURES = {
 }
 if PANDAS < (3, 0):
     EXPECTED_FAILURES["test_combine_le"] = "pandas 2 casts results as a constructor would, which takes bools as ints"
+    EXPECTED_FAILURES["test_map"] = "pandas 2 expects an ndarray, in which integer results could wrap or be rounded"
 
 pytestmark = pytest.mark.filterwarnings("ignore:matching against an empty string")  # in the suite of pandas 2
 
