@@ -111,6 +111,22 @@ cdef void update_long_sums(Sliding *s, cell c, bint enters) noexcept nogil:
     cancelled_at(s.job, v.n)
 
 
+cdef inline void update_sums(
+    Sliding *s, double_limb *columns, size_t start, size_t stop, size_t width, bint enter
+) noexcept nogil:
+    """The values in [start, stop) enter the window, or leave it. A cancelled job adds and removes no more."""
+    cdef size_t j
+    for j in range(start, stop):
+        if rarely(s.job.cancelled or cancelled_before(s.job, j, 0)):
+            return
+        if width == SHORT_LIMBS and length_field(s.cells[j]) > width:
+            update_long_sums(s, s.cells[j], enter)
+        elif enter:
+            add_short(columns, s.cells[j], width)
+        else:
+            remove_short(columns, s.cells[j], width)
+
+
 cdef cell long_total(Sliding *s, const limb *short_sum, bint negative) noexcept nogil:
     """The sum of a window that holds a long value, given the SHORT_LIMBS + 1 limbs of the sum of its short ones."""
     cdef const Kernels *k = s.job.kernels
@@ -130,7 +146,7 @@ cdef inline void slide_sums(Sliding *s, size_t width) noexcept nogil:
     cdef bint negative
     clear(<limb *>columns, 2 * (width + 1))
     for i in range(s.windows.count):
-        if s.job.cancelled or cancelled_before(s.job, i, 0):
+        if cancelled_before(s.job, i, 0):
             return
         start, stop = s.windows.starts[i], s.windows.stops[i]
         if rarely(not slides(s.windows, i, first, end)):
@@ -139,20 +155,10 @@ cdef inline void slide_sums(Sliding *s, size_t width) noexcept nogil:
             for j in range(2):
                 clear(s.long_sums[j].limbs, s.long_sums[j].n)
                 s.long_sums[j].n = 0
-        for j in range(first, start):
-            if rarely(s.job.cancelled or cancelled_before(s.job, j, 0)):
-                return
-            if width == SHORT_LIMBS and length_field(s.cells[j]) > width:
-                update_long_sums(s, s.cells[j], False)
-            else:
-                remove_short(columns, s.cells[j], width)
-        for j in range(end, stop):
-            if rarely(s.job.cancelled or cancelled_before(s.job, j, 0)):
-                return
-            if width == SHORT_LIMBS and length_field(s.cells[j]) > width:
-                update_long_sums(s, s.cells[j], True)
-            else:
-                add_short(columns, s.cells[j], width)
+        update_sums(s, columns, first, start, width, False)
+        update_sums(s, columns, end, stop, width, True)
+        if rarely(s.job.cancelled):
+            return
         first, end = start, stop
         if width == SHORT_LIMBS and s.long_sums[0].n | s.long_sums[1].n:
             negative = carry_columns(short_sum, columns, width)
