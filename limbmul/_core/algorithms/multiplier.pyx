@@ -8,6 +8,9 @@ from limbmul._core.arch.limbs cimport clear, copy_padded, trimmed
 
 cdef enum:
     STAGED_ROWS = 32  # b is prepared anew for so many, which adds about 1% to their cost.
+    # Rough figures, which only need to tell a group of like rows from one with a few long rows among short ones.
+    LANE_GAIN = 2  # A row in the lanes takes at most about half the time of a single product.
+    CALL_PRODUCTS = 64  # The fixed cost of a single product is about that of so many word products.
 
 
 cdef Multiplier multiplier_to_width(
@@ -67,7 +70,8 @@ cdef Lengths common_lengths(const Multiplier *multiplier, const Products *p, siz
     if max(m, n) <= SMALL_LIMBS:
         return Lengths(m, n)
     # Every lane pays for the longest row, which a few long rows among short ones do not repay.
-    if multiplier.context.kernels.suits_lanes(max(m, n), min(m, n)) and work + 512 >= 4 * m * n:
+    cdef size_t singly = work + LANE_ROWS * CALL_PRODUCTS, in_lanes = LANE_ROWS * m * n // LANE_GAIN
+    if multiplier.context.kernels.suits_lanes(max(m, n), min(m, n)) and singly >= in_lanes:
         return Lengths(m, n)
     return Lengths(0, 0)
 

@@ -1,7 +1,21 @@
 # Barrett's division in blocks, with a reciprocal from Newton's iteration.
 #
-# Let f = d / B^n, so 1/2 <= f < 1. A reciprocal of precision p is an X of p + 1 limbs with 0 < B^p / f - X < 3.
-# Its top limbs are a reciprocal of lower precision.
+# To divide by d is to multiply by 1 / d, and a long product is far quicker than a long division. So we find the leading
+# limbs of 1 / d once. The top of the dividend times those gives a block of the quotient, or rarely one less. Taking
+# that multiple of d from the dividend leaves the remainder, which shows whether to correct the block and is the top of
+# the dividend for the next one. Each block thus costs two products.
+#
+# The reciprocal comes from products too. Suppose that y is a little below 1 / f, so that e = 1 - f y is small. Then
+#
+#     1 / f = y / (1 - e) = y + y e + y e^2 + ...
+#
+# and y + y e is off by only about e^2, which doubles the limbs that are right. In decimal, take f = 0.7 and y = 1.4.
+# Then e = 0.02 and y + y e = 1.428, where 1 / f = 1.42857... Each step needs only as many limbs of f as it yields, so
+# all the earlier steps together cost about as much as the last. The shortest reciprocal comes from a plain division.
+#
+# In limbs, let f = d / B^n, so 1/2 <= f < 1. A reciprocal of precision p is an X of p + 1 limbs with
+# 0 < B^p / f - X < 3. It always falls short, and so a quotient is never too large and a remainder never negative. Its
+# top limbs are a reciprocal of lower precision.
 
 cdef enum:
     SHORTFALL = 5  # An estimate falls short of u / d by less than this over B.
