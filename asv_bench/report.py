@@ -10,7 +10,7 @@ import timeit
 from functools import partial
 
 import numpy as np
-from benchmarks import arrays, columns
+from benchmarks import arrays, columns, structures
 from benchmarks.common import PEERS, as_peer, limbs
 from benchmarks.values import WORKLOADS
 
@@ -80,6 +80,9 @@ def main():
         product_row(f"{m:,} x {n:,} limbs", limbs(m), limbs(n, seed=1))
     for label, make in WORKLOADS.items():
         row(label, *make())
+    for benchmark in (structures.Matrices, structures.Polynomials):
+        for shape in benchmark.params[0]:
+            row(shape, *(prepared(benchmark, shape, method) for method in ("auto", "flint")))
     for code in arrays.CODE:
         array_row(code)
     for workload in columns.WORKLOADS:

@@ -176,6 +176,21 @@ def mixed(rng, mix, *shape):
     return np.array([value() for _ in range(math.prod(shape))], object).reshape(shape)
 
 
+def signed_values(rng, bits, *shape):
+    """An object array of run-heavy values of both signs."""
+    values = [rng.choice((1, -1)) * run_heavy(rng, bits) for _ in range(math.prod(shape))]
+    return np.array(values, object).reshape(shape)
+
+
+def random_array(bits, *shape):
+    """A BigIntArray of uniform values of both signs."""
+    from limbmul import BigIntArray
+
+    rng = np.random.default_rng([bits, *shape])
+    limbs = rng.integers(0, 2**64, (*shape, -(-bits // 64)), np.uint64)
+    return BigIntArray.from_limbs(limbs, rng.random(shape) < 0.5) >> -bits % 64
+
+
 def described(x):
     """A result as nested built-ins, in which the class of an array does not count, but its shape and its types do."""
     if hasattr(x, "__array__"):

@@ -19,15 +19,6 @@ def _from_list():
     return partial(need("array"), values.tolist()), partial(as_peer, "gmpy2", values)
 
 
-def _with_flint(function, kind, shape):
-    x, y = (signed_ints(shape, 4, seed) for seed in (0, 1))
-    as_peer("flint", 0)
-    import flint
-
-    theirs = (getattr(flint, kind)(values.tolist()) for values in (x, y))
-    return partial(function, need("array")(x), need("array")(y)), partial(operator.mul, *theirs)
-
-
 def _tree(values):
     return values[0] if len(values) == 1 else _tree(values[::2]) * _tree(values[1::2])
 
@@ -75,8 +66,6 @@ WORKLOADS = {
     "a < b, 100,000 of 256 bits (int)": partial(_elementwise, operator.lt, "int"),
     "a @ b, 100,000 of 256 bits (gmpy2)": partial(_elementwise, operator.matmul, "gmpy2"),
     "list to array, 100,000 of 256 bits (gmpy2)": _from_list,
-    "matmul, 100 x 100 of 256 bits (flint)": partial(_with_flint, operator.matmul, "fmpz_mat", (100, 100)),
-    "convolve, 5,000 of 256 bits (flint)": lambda: _with_flint(need("convolve"), "fmpz_poly", (5000,)),
     "prod, 8,000 of 1,024 bits (gmpy2)": _product_tree,
     "mulmod, 10,000 of 2,048 bits (gmpy2)": partial(_modular, power=False),
     "powmod, 64 of 2,048 bits (gmpy2)": partial(_modular, power=True),

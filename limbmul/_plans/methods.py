@@ -18,11 +18,16 @@ _Rung: TypeAlias = tuple[int, int, Algorithm]
 _SCHOOLBOOK = (0, 0, _algorithms.build("schoolbook"))
 
 
-def methods() -> tuple[str, ...]:
+def methods(operation: str = "mul") -> tuple[str, ...]:
     """The names that ``method=`` takes.
 
-    ``"auto"`` chooses by size. Another name chooses the algorithm of the top step; use a `Ladder` to choose
+    ``"auto"`` chooses by size. For `mul`, another name chooses the algorithm of the top step; use a `Ladder` to choose
     for every level.
+
+    Parameters
+    ----------
+    operation : {"mul", "matmul", "convolve"}, optional
+        The function whose methods are wanted. Those of ``"mul"`` also serve `sqr`.
 
     Examples
     --------
@@ -30,8 +35,17 @@ def methods() -> tuple[str, ...]:
     ('auto', 'schoolbook', 'karatsuba')
     >>> all(lm.mul(3**500, 5**400, method=name) == 3**500 * 5**400 for name in lm.methods())
     True
+    >>> lm.methods("convolve")
+    ('auto', 'classical', 'kronecker', 'ntt')
     """
-    return ("auto", *_algorithms.NAMES)
+    if operation == "mul":
+        return ("auto", *_algorithms.NAMES)
+    from .._core.arithmetic import matrices, polynomials  # A program that only calls `mul` need not load them.
+
+    known = {"matmul": matrices.METHODS, "convolve": polynomials.METHODS}
+    if operation not in known:
+        raise ValueError(f"unknown operation {operation!r}; choose from mul, {', '.join(known)}")
+    return known[operation]
 
 
 def checked(method: object) -> MethodLike:

@@ -1,13 +1,15 @@
 """The public functions of values. They read an ndarray as values, not as limbs."""
 
 import operator
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
+from .._core.cells.convolution import convolve
 from .._core.cells.functions import divmod, gcd, invmod, isqrt, mulmod, powmod
 from .._core.cells.text import from_decimal, to_decimal
 from .array import BigIntArray, read
-from .compute import contraction, product_tree
+from .compute import product_tree
 from .convert import archive
+from .numpy_api import matrices
 
 __all__ = [
     "BigIntArray",
@@ -19,6 +21,7 @@ __all__ = [
     "invmod",
     "isqrt",
     "load",
+    "matmul",
     "mulmod",
     "powmod",
     "prod",
@@ -27,7 +30,7 @@ __all__ = [
 ]
 
 
-def array(values: Any) -> BigIntArray:
+def array(values: object) -> BigIntArray:
     """Make a `BigIntArray` that holds a copy of the given integers.
 
     Parameters
@@ -45,9 +48,9 @@ def array(values: Any) -> BigIntArray:
     Raises
     ------
     TypeError
-        If a value is a float, or is missing. The message gives its position.
+        If a value is a float or a `~decimal.Decimal` with a fraction, or is missing. The message gives its position.
     ValueError
-        If the nesting is ragged, or a string or a decimal is not an integer.
+        If the nesting is ragged, or a string or an Arrow decimal is not an integer.
 
     Examples
     --------
@@ -60,7 +63,7 @@ def array(values: Any) -> BigIntArray:
     return result.copy() if result is values else result
 
 
-def save(file: archive.File, array: Any) -> None:
+def save(file: archive.File, array: object) -> None:
     """Write an array to a file that `load` reads. The file is an ``.npz`` archive with no pickle inside.
 
     Parameters
@@ -107,7 +110,7 @@ def load(file: archive.File) -> BigIntArray:
     return read(archive.load(file))
 
 
-def prod(values: Any, *, modulus: SupportsIndex | None = None) -> int:
+def prod(values: object, *, modulus: SupportsIndex | None = None) -> int:
     """Multiply many integers together.
 
     Factors of like size are paired in a balanced tree, which for a long product is much faster than `math.prod`.
@@ -136,25 +139,29 @@ def prod(values: Any, *, modulus: SupportsIndex | None = None) -> int:
     return product_tree.product_modulo(values, operator.index(modulus))
 
 
-def convolve(a: Any, b: Any, *, workers: int | None = None) -> BigIntArray:
-    """Multiply two polynomials with integer coefficients. This is an exact `numpy.convolve`.
+def matmul(a: object, b: object, *, method: str = "auto", workers: int | None = None) -> BigIntArray | int:
+    """Multiply matrices of integers exactly. This is ``a @ b``, with a choice of method and threads.
 
     Parameters
     ----------
     a, b : array_like
-        The coefficients of the two polynomials, in the same order of powers. Each has one axis and is not empty.
+        Matrices, stacks of matrices or vectors, whose shapes go together as in `numpy.matmul`.
+    method : str, optional
+        The algorithm, which is one of ``methods("matmul")``. The default, ``"auto"``, chooses by the sizes.
     workers : int, optional
         The most threads to use, as in `mul`.
 
     Returns
     -------
-    BigIntArray
-        The ``len(a) + len(b) - 1`` coefficients of the product.
+    BigIntArray or int
+        The product, which is an int if both factors are vectors.
 
     Examples
     --------
-    >>> lm.convolve([1, -1], [1, 1, 1])
-    BigIntArray([1, 0, 0, -1])
+    >>> lm.matmul([[10**20, 1], [0, 1]], [2, 3])
+    BigIntArray([200000000000000000003, 3])
+    >>> lm.matmul([[1, 2], [3, 4]], [[5, 6], [7, 8]], method="multimodular").tolist()
+    [[19, 22], [43, 50]]
     """
-    x = read(a)
-    return read(contraction.convolve(x, x if b is a else read(b), workers))
+    product = matrices.matmul(read(a, True), read(b, True), method, workers)
+    return product if isinstance(product, int) else read(product)

@@ -224,7 +224,7 @@ def matrices(rng, most):
     m, n = lengths(rng, most)
     i, k, j = (log_uniform(rng, max(2, 70 // math.isqrt(m + n))) for _ in range(3))
     a, b = values(rng, m, i, k) >> rng.randrange(64), values(rng, n, k, j) >> rng.randrange(64)
-    check(lm.array(a) @ lm.array(b), exact(a) @ exact(b))
+    check(lm.matmul(a, b, method=rng.choice(lm.methods("matmul")), **workers(rng)), exact(a) @ exact(b))
 
 
 def convolution(rng, most):
@@ -232,7 +232,7 @@ def convolution(rng, most):
     a >>= rng.randrange(64)
     x = lm.array(a)
     y, b = (x, a) if rng.random() < 0.2 else (lm.array(b), b)
-    check(lm.convolve(x, y, **workers(rng)), np.convolve(exact(a), exact(b)))
+    check(lm.convolve(x, y, method=rng.choice(lm.methods("convolve")), **workers(rng)), np.convolve(exact(a), exact(b)))
 
 
 # Shortcuts of their own serve squares, scalars and small exponents.

@@ -3,16 +3,22 @@
 # A spectrum is an operand after the forward transform. Spectra multiply each other only within one domain,
 # which fixes the length of the transform and the size of its digits.
 from limbmul._core.algorithms.context cimport Context, Step
-from limbmul._core.arch.kernels cimport NTT_FACTORS, NTT_PRIMES, NTT_SPILL_LIMBS, Matrix, RowWork, Transform, limb
+from limbmul._core.arch.kernels cimport NTT_PRIMES, NTT_SPILL_LIMBS, Matrix, RowFactors, RowWork, Transform, limb
 
 
 cdef enum:
     SHORTEST_PERIOD = 64  # fills a row of the matrix, and whole limbs
     ALIGNMENT_LIMBS = 8
 
+# A polynomial of `count` coefficients below 2^64 in magnitude, with signs as in arch/ntt.h.
+cdef struct Coefficients:
+    const limb *magnitudes
+    const char *signs
+    size_t count
+
 cdef struct Layout:
     Matrix matrix
-    size_t lanes
+    size_t lanes, primes
     size_t chunk  # the limbs of a that one transform takes
     size_t residue_limbs  # of one operand modulo one prime
     size_t lent_rows  # of b's residues, which lie where the product will go
@@ -31,20 +37,27 @@ cdef struct Convolution:
     size_t workers
     limb *residues[NTT_PRIMES]  # of a, and then of the product
     limb *factor  # those of b modulo the current prime, unless it is prepared
-    limb *spectra[NTT_FACTORS]  # the prepared factors, each in three areas
+    RowFactors spectra  # the prepared factors, each with an area for every prime
     limb *work
     limb *r
     const limb *a
     const limb *b
+    const char *a_signs  # null unless the digits are coefficients with signs
+    const char *b_signs
     size_t m, n, prime
-    size_t length  # of r
+    size_t length  # of r, in limbs or in coefficients
+    size_t width  # the limbs of a coefficient; 0 if they carry into each other
     limb spill[NTT_SPILL_LIMBS]  # what lies beyond r, if that fills the matrix
     RowWork kind
 
 
 cdef bint is_transform(const Step *step) noexcept nogil
 
-# For sums of `terms` products of up to m by n limbs. A sum of several has m + n + 1 limbs.
+# The routines below need this first, unless a step of the transform has been made for the back end.
+cdef void build_tables(const Transform *transform) noexcept
+cdef size_t longest_transform(const Transform *transform) noexcept nogil  # in digits
+
+# For sums of `terms` products of up to m by n limbs. A sum of several has m + n + 1 limbs. The step may be null.
 cdef Domain whole_domain(const Step *step, const Context *context, size_t m, size_t n, size_t terms) noexcept nogil
 
 # For products modulo B^period - 1 in which one operand has at most `shorter` limbs, and neither more than `period`.
@@ -66,7 +79,19 @@ cdef void multiply_by_spectrum(
     const Context *context, const Domain *domain, limb *r, size_t length, const limb *a, size_t m, limb *b, limb *room
 ) noexcept nogil
 
-# r[0, length) = b[0] b[1] + b[2] b[3], of four spectra in a whole domain.
+# r[0, length) = the sum of x[i] y[i] for i < terms, where x and y are each spectra side by side in a whole domain.
 cdef void sum_products(
-    const Context *context, const Domain *domain, limb *r, size_t length, limb **b, limb *room
+    const Context *context, const Domain *domain, limb *r, size_t length, limb *x, limb *y, size_t terms, limb *room
+) noexcept nogil
+
+# For polynomials modulo the first few primes, whose product has up to `length` coefficients. If that is a power of two
+# from SHORTEST_PERIOD on, a longer product wraps around. The results will take `result_limbs` in all.
+cdef Domain coefficient_domain(const Context *context, size_t length, size_t primes, size_t result_limbs) noexcept nogil
+cdef size_t coefficient_need(const Context *context, const Domain *domain, RowWork kind) noexcept nogil
+
+# The first `count` coefficients of a b, as `reconstruct` in arch/ntt.h writes them. `kind` says what b is: a square has
+# none, and `spectrum` stands for one that is prepared. ROWS_PREPARE leaves that of a at the start of the room.
+cdef void convolve_coefficients(
+    const Context *context, const Domain *domain, RowWork kind, limb *r, size_t width, size_t count,
+    Coefficients a, Coefficients b, limb *spectrum, limb *room,
 ) noexcept nogil

@@ -4,7 +4,7 @@ from math import log2
 
 from limbmul._core.algorithms.context cimport Algorithm, Context, Step
 from limbmul._core.arch.kernels cimport (
-    NTT_MAX_SIDE, NTT_PRIMES, ROWS_MULTIPLY, ROWS_REUSE, ROWS_SQUARE, Products, Transform, limb, row_at
+    NTT_MAX_SIDE, NTT_PRIMES, ROWS_MULTIPLY, ROWS_PREPARE, ROWS_REUSE, ROWS_SQUARE, Products, Transform, limb, row_at
 )
 from limbmul._core.arch.limbs cimport add, ceil_div, clear, copy, increment
 from limbmul._core.runtime cimport backend
@@ -35,6 +35,8 @@ cdef void set_up(
     c.context = context
     c.transform = transform
     c.b = b
+    c.a_signs = c.b_signs = NULL
+    c.width = 0
     c.layout, c.workers, c.n = layout, transform_workers(context, &layout), n
 
 
@@ -190,10 +192,8 @@ cdef class NumberTheoreticTransform(Algorithm):
 
     def __init__(self, size_t longest=0, unsigned widest=64):
         cdef const Transform *transform = backend.kernels.transform
-        cdef size_t digits = <size_t>NTT_MAX_SIDE * NTT_MAX_SIDE * transform.lanes
-        cdef FloatMode mode = enter_default_mode()
-        transform.build_tables()
-        restore_mode(mode)
+        cdef size_t digits = longest_transform(transform)
+        build_tables(transform)
         self.limits.transform = transform
         self.limits.longest, self.limits.widest = longest or (digits - 2) * SHORTEST_DIGIT // 64, widest
         self.label("ntt")

@@ -22,8 +22,8 @@ from libc.stdint cimport uintptr_t
 
 from limbmul._core.algorithms.context cimport Context
 from limbmul._core.arch.kernels cimport (
-    NTT_FACTORS, NTT_PRIMES, NTT_SPILL_LIMBS, ROWS_MULTIPLY, ROWS_PREPARE, ROWS_REUSE, ROWS_SQUARE, ROWS_SUM,
-    Kernels, Matrix, RowWork, check, limb, prefetch,
+    NTT_PRIMES, NTT_SPILL_LIMBS, ROWS_MULTIPLY, ROWS_PREPARE, ROWS_REUSE, ROWS_SQUARE, ROWS_SUM,
+    Kernels, Matrix, RowFactors, RowWork, check, limb, prefetch,
 )
 from limbmul._core.arch.limbs cimport add_clipped, copy, increment, round_up
 from limbmul._core.runtime.float_mode cimport FloatMode, enter_default_mode, restore_mode
@@ -66,10 +66,10 @@ cdef void forward_columns(void *argument, size_t index, size_t worker) noexcept 
     cdef FloatMode mode = enter_default_mode()
     for strip in range(run * strips(matrix) // runs, (run + 1) * strips(matrix) // runs):
         if index < runs:
-            c.transform.forward_strip(matrix, c.prime, column, c.a, c.m, strip)
+            c.transform.forward_strip(matrix, c.prime, column, c.a, c.a_signs, c.m, strip)
             c.transform.scatter(matrix, c.residues[c.prime] + strip * across, column, matrix.rows)
         else:
-            c.transform.forward_strip(matrix, c.prime, column, c.b, c.n, strip)
+            c.transform.forward_strip(matrix, c.prime, column, c.b, c.b_signs, c.n, strip)
             c.transform.scatter(matrix, factor_row(c, 0) + strip * across, column, lent)
             c.transform.scatter(
                 matrix, factor_row(c, lent) + strip * across, column + lent * across, matrix.rows - lent
@@ -90,13 +90,16 @@ cdef void fault_in(const Convolution *c, limb *area, size_t limbs) noexcept nogi
 
 
 cdef void convolve_rows(const Convolution *c, size_t first, size_t rows, limb *factor, limb *work) noexcept nogil:
-    cdef size_t at = first * row_limbs(&c.layout), i
+    cdef size_t at = first * row_limbs(&c.layout), in_spectrum = c.prime * c.layout.residue_limbs + at
     cdef limb *a = c.residues[c.prime] + at
-    cdef limb *b[NTT_FACTORS]
-    b[0] = a if c.kind == ROWS_SQUARE else factor
-    for i in range(<size_t>NTT_FACTORS if c.kind == ROWS_SUM else <size_t>(c.kind == ROWS_REUSE)):
-        b[i] = c.spectra[i] + c.prime * c.layout.residue_limbs + at
-    c.transform.convolve_rows(&c.layout.matrix, c.prime, c.kind, a, b, first, rows, work)
+    cdef RowFactors b = RowFactors(factor, NULL, 1, 0)
+    if c.kind == ROWS_SQUARE:
+        b.x = a
+    elif c.kind == ROWS_SUM:
+        b = RowFactors(c.spectra.x + in_spectrum, c.spectra.y + in_spectrum, c.spectra.terms, c.spectra.spacing)
+    elif c.kind == ROWS_REUSE:
+        b.x = c.spectra.x + in_spectrum
+    c.transform.convolve_rows(&c.layout.matrix, c.prime, c.kind, a, &b, first, rows, work)
 
 
 cdef void convolve_row(void *argument, size_t row, size_t worker) noexcept nogil:
@@ -116,21 +119,30 @@ cdef inline limb *spill_of(const Convolution *c, size_t row, size_t strip) noexc
     return c.residues[0] + row * row_limbs(&c.layout) + strip * strip_limbs(&c.layout)
 
 
+cdef inline void write_run(
+    const Convolution *c, limb **residues, size_t start, size_t length, limb *spill
+) noexcept nogil:
+    if c.width:
+        c.transform.reconstruct(&c.layout.matrix, residues, c.layout.primes, c.r + start * c.width, c.width, length)
+    else:
+        c.transform.recombine(&c.layout.matrix, residues, c.r + start, length, spill)
+
+
 cdef void finish_strip(const Convolution *c, size_t strip, limb *work) noexcept nogil:
     """Back through the columns of every prime, and into the output while they are in cache."""
     cdef const Matrix *matrix = &c.layout.matrix
     cdef size_t across = strip_limbs(&c.layout), piece = piece_limbs(c), down = strips(matrix) * piece
     cdef size_t start = strip * piece, row = 0, prime, line
     cdef limb *columns[NTT_PRIMES]
-    for prime in range(<size_t>NTT_PRIMES):
+    for prime in range(c.layout.primes):
         columns[prime] = work + prime * matrix.height * across
         c.transform.gather(matrix, columns[prime], c.residues[prime] + strip * across, matrix.rows)
         c.transform.inverse_strip(matrix, prime, columns[prime])
     while start < c.length:
-        for line in range(piece // 8 + 1 if start + down + piece < c.length else 0):
-            prefetch(c.r + start + down + 8 * line)
-        c.transform.recombine(matrix, columns, c.r + start, min(piece, c.length - start), spill_of(c, row, strip))
-        for prime in range(<size_t>NTT_PRIMES):
+        for line in range(piece * (c.width or 1) // 8 + 1 if start + down + piece < c.length else 0):
+            prefetch(c.r + (start + down) * (c.width or 1) + 8 * line)
+        write_run(c, columns, start, min(piece, c.length - start), spill_of(c, row, strip))
+        for prime in range(c.layout.primes):
             columns[prime] += across
         start, row = start + down, row + 1
 
@@ -172,10 +184,10 @@ cdef void convolve_in_strips(Convolution *c) noexcept nogil:
     cdef Job *job = c.context.job
     cdef size_t prime
     if c.kind != ROWS_PREPARE:
-        fault_in(c, c.r, c.length)
+        fault_in(c, c.r, c.length * (c.width or 1))
     if c.kind == ROWS_MULTIPLY:
         fault_in(c, c.factor, factor_limbs(&c.layout))
-    for prime in range(<size_t>NTT_PRIMES):
+    for prime in range(c.layout.primes):
         c.prime = prime
         fault_in(c, c.residues[prime], c.layout.residue_limbs)
         if operands(c):
@@ -183,6 +195,7 @@ cdef void convolve_in_strips(Convolution *c) noexcept nogil:
         spread(job, c.workers, convolve_row, c, c.layout.matrix.rows)
     if c.kind != ROWS_PREPARE:
         spread(job, c.workers, finish_columns, c, strip_runs(c))
+    if c.kind != ROWS_PREPARE and not c.width:
         add_spills(c)
 
 
@@ -193,17 +206,17 @@ cdef void convolve_in_place(Convolution *c) noexcept nogil:
     check(2 * matrix.rows > matrix.height)
     check(matrix.height * matrix.width * c.layout.lanes <= c.layout.residue_limbs + c.layout.work_limbs)
     cdef FloatMode mode = enter_default_mode()
-    for prime in range(<size_t>NTT_PRIMES):
+    for prime in range(c.layout.primes):
         c.prime, factor = prime, c.residues[prime] + c.layout.residue_limbs
         if operands(c):
-            c.transform.forward_strip(matrix, prime, c.residues[prime], c.a, c.m, 0)
+            c.transform.forward_strip(matrix, prime, c.residues[prime], c.a, c.a_signs, c.m, 0)
         if c.kind == ROWS_MULTIPLY:
-            c.transform.forward_strip(matrix, prime, factor, c.b, c.n, 0)
+            c.transform.forward_strip(matrix, prime, factor, c.b, c.b_signs, c.n, 0)
         convolve_rows(c, 0, matrix.rows, factor, c.work)
         if c.kind != ROWS_PREPARE:
             c.transform.inverse_strip(matrix, prime, c.residues[prime])
     if c.kind != ROWS_PREPARE:
-        c.transform.recombine(matrix, c.residues, c.r, c.length, c.spill)
+        write_run(c, c.residues, 0, c.length, c.spill)
     restore_mode(mode)
 
 
@@ -230,22 +243,22 @@ cdef inline size_t factor_limbs(const Layout *layout) noexcept nogil:
 
 
 cdef size_t areas_need(const Context *context, const Layout *layout, bint with_factor) noexcept nogil:
-    cdef size_t areas = NTT_PRIMES * layout.residue_limbs + (factor_limbs(layout) if with_factor else 0)
+    cdef size_t areas = layout.primes * layout.residue_limbs + (factor_limbs(layout) if with_factor else 0)
     return ALIGNMENT_LIMBS + areas + transform_workers(context, layout) * layout.work_limbs
 
 
 cdef void use_areas(Convolution *c, limb *scratch, bint with_factor) noexcept nogil:
     cdef size_t prime
     scratch = aligned(scratch)
-    for prime in range(<size_t>NTT_PRIMES):
+    for prime in range(c.layout.primes):
         c.residues[prime] = scratch + prime * c.layout.residue_limbs
-    c.factor = scratch + NTT_PRIMES * c.layout.residue_limbs
+    c.factor = scratch + c.layout.primes * c.layout.residue_limbs
     c.work = c.factor + (factor_limbs(&c.layout) if with_factor else 0)
 
 
 cdef limb *prepare(Convolution *c, limb *scratch) noexcept nogil:
     """Transform b into the start of the scratch, and return the rest."""
     use_areas(c, scratch, False)
-    c.spectra[0] = c.residues[0]
+    c.spectra.x = c.residues[0]
     convolve(c, ROWS_PREPARE, NULL, 0, c.b, c.n)
     return c.work

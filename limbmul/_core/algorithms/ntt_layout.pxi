@@ -74,6 +74,7 @@ cdef Layout layout_of(size_t lanes, size_t digits, size_t limbs, unsigned bits, 
     cdef Matrix *matrix = &layout.matrix
     cdef size_t vectors = ceil_div(digits, lanes)
     cdef size_t padded = <size_t>1 << levels_for(vectors)
+    cdef size_t lendable = limbs - min(limbs, <size_t>ALIGNMENT_LIMBS)
     matrix.digit_bits = bits
     matrix.width = max(min(padded // FEWEST_ROWS, ROW_LIMBS // lanes), <size_t>4)
     while matrix.width < NTT_MAX_SIDE and padded > matrix.width * COLUMN_LIMBS // STRIP_LIMBS:
@@ -91,7 +92,8 @@ cdef Layout layout_of(size_t lanes, size_t digits, size_t limbs, unsigned bits, 
         matrix.strip = max(min(<size_t>STRIP_LIMBS, COLUMN_LIMBS // matrix.height), <size_t>SHORTEST_STRIP) // lanes
         matrix.stride = matrix.width + matrix.strip  # A power of two would crowd a strip into few cache sets.
         layout.work_limbs = max(NTT_PRIMES * matrix.height * matrix.strip * lanes, twiddle_limbs)
-        layout.lent_rows = (limbs - ALIGNMENT_LIMBS) // (matrix.stride * lanes)
+        layout.lent_rows = min(lendable // (matrix.stride * lanes), matrix.rows)
+    layout.primes = NTT_PRIMES
     layout.lanes, layout.chunk, layout.residue_limbs = lanes, limbs, matrix.rows * matrix.stride * lanes
     return layout
 

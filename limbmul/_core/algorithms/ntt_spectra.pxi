@@ -4,18 +4,29 @@ cdef bint is_transform(const Step *step) noexcept nogil:
     return step.run == run
 
 
-cdef inline Domain domain_of(const Step *step, Layout layout) noexcept nogil:
+cdef void build_tables(const Transform *transform) noexcept:
+    cdef FloatMode mode = enter_default_mode()
+    transform.build_tables()
+    restore_mode(mode)
+
+
+cdef size_t longest_transform(const Transform *transform) noexcept nogil:
+    return <size_t>NTT_MAX_SIDE * NTT_MAX_SIDE * transform.lanes
+
+
+cdef inline Domain domain_of(const Transform *transform, Layout layout) noexcept nogil:
     cdef Domain domain
-    domain.transform = transform_of(step)
-    domain.layout, domain.spectrum_limbs = layout, NTT_PRIMES * layout.residue_limbs
+    domain.transform = transform
+    domain.layout, domain.spectrum_limbs = layout, layout.primes * layout.residue_limbs
     return domain
 
 
 cdef Domain whole_domain(const Step *step, const Context *context, size_t m, size_t n, size_t terms) noexcept nogil:
     """A coefficient sums as many products of digits as if the shorter operands, each padded, lay end to end."""
-    cdef size_t spare = terms > 1
-    cdef unsigned bits = digit_bits(step, terms * (min(m, n) + spare))
-    return domain_of(step, layout_for(transform_of(step).lanes, m + spare, n, bits, has_threads(context)))
+    cdef const Transform *transform = context.kernels.transform
+    cdef size_t spare = terms > 1, shorter = terms * (min(m, n) + spare)
+    cdef unsigned bits = digit_bits(step, shorter) if step else digit_bits_for(shorter, 64)
+    return domain_of(transform, layout_for(transform.lanes, m + spare, n, bits, has_threads(context)))
 
 
 cdef size_t period_within(const Step *step, size_t shorter, size_t limbs) noexcept nogil:
@@ -31,7 +42,7 @@ cdef Domain wrapped_domain(const Step *step, const Context *context, size_t shor
     cdef Layout layout = layout_of(lanes, digits_in(period, bits), period, bits, has_threads(context))
     check(layout.matrix.rows * layout.matrix.width * lanes * bits == 64 * period)
     check(layout.matrix.rows == layout.matrix.height)
-    return domain_of(step, layout)
+    return domain_of(transform_of(step), layout)
 
 
 cdef size_t domain_need(const Context *context, const Domain *domain) noexcept nogil:
@@ -53,19 +64,43 @@ cdef void multiply_by_spectrum(
     cdef Convolution c
     set_up(&c, domain.transform, context, domain.layout, NULL, 0)
     use_areas(&c, room, False)
-    c.spectra[0] = b
+    c.spectra.x = b
     convolve(&c, ROWS_REUSE, r, length, a, m)
     if 64 * length == c.layout.matrix.height * c.layout.matrix.width * c.layout.lanes * c.layout.matrix.digit_bits:
         increment(r, length, add(context.kernels, r, r, length, c.spill, NTT_SPILL_LIMBS))
 
 
 cdef void sum_products(
-    const Context *context, const Domain *domain, limb *r, size_t length, limb **b, limb *room
+    const Context *context, const Domain *domain, limb *r, size_t length, limb *x, limb *y, size_t terms, limb *room
 ) noexcept nogil:
     cdef Convolution c
-    cdef size_t i
     set_up(&c, domain.transform, context, domain.layout, NULL, 0)
     use_areas(&c, room, False)
-    for i in range(<size_t>NTT_FACTORS):
-        c.spectra[i] = b[i]
+    c.spectra = RowFactors(x, y, terms, domain.spectrum_limbs)
     convolve(&c, ROWS_SUM, r, length, NULL, 0)
+
+
+cdef Domain coefficient_domain(
+    const Context *context, size_t length, size_t primes, size_t result_limbs
+) noexcept nogil:
+    cdef const Transform *transform = context.kernels.transform
+    cdef Layout layout = layout_of(transform.lanes, length, result_limbs, 64, has_threads(context))
+    layout.primes = primes
+    return domain_of(transform, layout)
+
+
+cdef size_t coefficient_need(const Context *context, const Domain *domain, RowWork kind) noexcept nogil:
+    return areas_need(context, &domain.layout, kind == ROWS_MULTIPLY)
+
+
+cdef void convolve_coefficients(
+    const Context *context, const Domain *domain, RowWork kind, limb *r, size_t width, size_t count,
+    Coefficients a, Coefficients b, limb *spectrum, limb *room,
+) noexcept nogil:
+    cdef Convolution c
+    set_up(&c, domain.transform, context, domain.layout, b.magnitudes, b.count)
+    use_areas(&c, room, kind == ROWS_MULTIPLY)
+    c.a_signs = a.signs
+    c.b_signs = b.signs
+    c.spectra.x, c.width = spectrum, width
+    convolve(&c, kind, r, count, a.magnitudes, a.count)

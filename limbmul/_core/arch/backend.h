@@ -13,11 +13,6 @@ typedef struct {
 
 enum { MAX_THRESHOLDS = 8 };
 
-/* Nanoseconds for each kind of work in algorithms/counts.py. Only their ratios decide a plan. */
-typedef struct {
-    double word_product, edge, call, linear_call, added_limb, scaled_limb, transform;
-} Prices;
-
 typedef struct Backend {
     const char *name;
     const struct Backend *base; /* whose kernels it starts from; null for those of portable/portable.pyx */

@@ -42,7 +42,13 @@ typedef struct {
 INLINE limb *row_at(Rows rows, size_t i) { return (limb *)(rows.first + (ptrdiff_t)i * rows.stride); }
 INLINE Rows rows_from(Rows rows, size_t i) { return (Rows){(char *)row_at(rows, i), rows.stride}; }
 
-/* Out of cache, memory sets the pace: asks for the same place about 4 KB on, in rows of n limbs. */
+/* Numbers with signs: a byte for each, which is 1 if it is negative and otherwise 0. Kernels may read 8 bytes more. */
+typedef struct {
+    Rows magnitudes;
+    const char *signs;
+} Signed;
+
+/* Out of cache, memory sets the speed, so this asks for the same place about 4 KB on, in rows of n limbs. */
 INLINE void prefetch_ahead(const void *at, Rows rows, size_t n)
 {
     __builtin_prefetch((const void *)((uintptr_t)at + 512 / n * (uintptr_t)rows.stride));
@@ -113,9 +119,18 @@ typedef struct {
 
     /* With lanes: the shortest modulus of a power and shared divisor that repay them. */
     size_t lane_power, lane_divisor;
-    size_t lane_dot_terms;  /* the fewest terms that repay adding up the lanes */
     size_t lane_power_rows; /* the powers that repay a whole group of lanes, at the lengths that suit them best */
 } Crossovers;
+
+/* Nanoseconds for each kind of work, from which the cost models choose. */
+typedef struct {
+    /* Those of algorithms/counts.py, for one product. */
+    double word_product, edge, call, linear_call, added_limb, scaled_limb, transform;
+    /* For matrices and polynomials: a product of two limbs within a sum in lane form, or 0 if that never pays; a
+     * product of two doubles in a matrix product; a double made from limbs or turned back into them; and a residue in a
+     * product of two spectra. */
+    double lane_product, fused, converted, leaf;
+} Prices;
 
 /* A whole algorithm in a back end's own radix, for m >= n >= 1. b is null for a square. */
 typedef struct {
@@ -164,7 +179,9 @@ typedef struct {
     const Lanes *lanes; /* null without lanes */
     const Transform *transform;
     const struct CellKernels *cells; /* see cells.h */
+    const struct GemmKernels *gemm;  /* see gemm.h */
     Crossovers crossovers;
+    Prices prices;
 } Kernels;
 
 #endif

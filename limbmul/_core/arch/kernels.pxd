@@ -12,7 +12,6 @@ cdef extern from "kernels.h" nogil:
         NTT_PRIME_BITS
         NTT_MAX_SIDE
         NTT_SPILL_LIMBS
-        NTT_FACTORS
 
     ctypedef struct Matrix:
         size_t rows, height, width, strip, stride
@@ -21,15 +20,23 @@ cdef extern from "kernels.h" nogil:
     ctypedef enum RowWork:
         ROWS_PREPARE, ROWS_MULTIPLY, ROWS_REUSE, ROWS_SQUARE, ROWS_SUM
 
+    ctypedef struct RowFactors:
+        limb *x
+        limb *y
+        size_t terms, spacing
+
     ctypedef struct Transform:
         size_t lanes
         void (*build_tables)() noexcept nogil
-        void (*forward_strip)(const Matrix *, size_t, limb *, const limb *, size_t, size_t) noexcept nogil
+        void (*forward_strip)(const Matrix *, size_t, limb *, const limb *, const char *, size_t, size_t) noexcept nogil
         void (*inverse_strip)(const Matrix *, size_t, limb *) noexcept nogil
         void (*scatter)(const Matrix *, limb *, const limb *, size_t) noexcept nogil
         void (*gather)(const Matrix *, limb *, const limb *, size_t) noexcept nogil
-        void (*convolve_rows)(const Matrix *, size_t, RowWork, limb *, limb **, size_t, size_t, limb *) noexcept nogil
+        void (*convolve_rows)(
+            const Matrix *, size_t, RowWork, limb *, const RowFactors *, size_t, size_t, limb *
+        ) noexcept nogil
         void (*recombine)(const Matrix *, limb **, limb *, size_t, limb *) noexcept nogil
+        void (*reconstruct)(const Matrix *, limb **, size_t, limb *, size_t, size_t) noexcept nogil
 
     enum:
         BASECASE_LIMBS
@@ -40,6 +47,10 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct Rows:
         char *first
         ptrdiff_t stride
+
+    ctypedef struct Signed:
+        Rows magnitudes
+        const char *signs
 
     limb *row_at(Rows rows, size_t i) noexcept
     Rows rows_from(Rows rows, size_t i) noexcept
@@ -75,7 +86,11 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct Crossovers:
         size_t recursive, batch_reciprocal, shared_reciprocal, own_reciprocal, read_piece, folded, dispatched, half_gcd
-        size_t lane_power, lane_divisor, lane_dot_terms, lane_power_rows
+        size_t lane_power, lane_divisor, lane_power_rows
+
+    ctypedef struct Prices:
+        double word_product, edge, call, linear_call, added_limb, scaled_limb, transform
+        double lane_product, fused, converted, leaf
 
     ctypedef struct DigitKernel:
         size_t least_limbs[2]
@@ -108,6 +123,7 @@ cdef extern from "kernels.h" nogil:
         const Lanes *lanes
         const Transform *transform
         Crossovers crossovers
+        Prices prices
 
 
 cdef extern from "<assert.h>" nogil:

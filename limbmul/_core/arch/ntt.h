@@ -17,7 +17,6 @@ enum {
     NTT_PRIME_BITS = 49,  /* Each prime lies within 2^33 below 2^49. */
     NTT_MAX_SIDE = 8192,  /* of the matrix, either way */
     NTT_SPILL_LIMBS = 2,  /* what a run of coefficients carries into the next */
-    NTT_FACTORS = 4,      /* of a sum of two products */
 };
 
 typedef struct {
@@ -31,29 +30,40 @@ typedef struct {
 
 typedef enum {
     ROWS_PREPARE,  /* transform a */
-    ROWS_MULTIPLY, /* transform a and b[0], multiply, and transform back into a */
-    ROWS_REUSE,    /* the same with a prepared b[0] */
-    ROWS_SQUARE,   /* the same where b[0] is a */
-    ROWS_SUM,      /* transform b[0] b[1] + b[2] b[3], which are all prepared, back into a */
+    ROWS_MULTIPLY, /* transform a and x, multiply, and transform back into a */
+    ROWS_REUSE,    /* the same with a prepared x */
+    ROWS_SQUARE,   /* the same where x is a */
+    ROWS_SUM,      /* transform the sum of x y over all the terms, which are prepared, back into a */
 } RowWork;
+
+/* What the rows of a are multiplied by. The terms of a sum lie `spacing` limbs apart. */
+typedef struct {
+    uint64_t *x, *y;
+    size_t terms, spacing;
+} RowFactors;
 
 /* Residues are aligned to 64 bytes. A `column` is one strip with its rows side by side, and room for `height` of them.
  * A strip as wide as the matrix is its own column. */
 typedef struct {
     size_t lanes;
     void (*build_tables)(void); /* before any other, and under a lock; a second call does nothing */
-    void (*forward_strip)(const Matrix *matrix, size_t prime, uint64_t *column, const uint64_t *x, size_t n,
-                          size_t strip);
+    /* `signs` is null, or for digits of 64 bits has a byte for each, which is 1 to negate it, and then 8 to spare. */
+    void (*forward_strip)(const Matrix *matrix, size_t prime, uint64_t *column, const uint64_t *x, const char *signs,
+                          size_t n, size_t strip);
     void (*inverse_strip)(const Matrix *matrix, size_t prime, uint64_t *column);
     void (*scatter)(const Matrix *matrix, uint64_t *strip, const uint64_t *column, size_t rows);
     void (*gather)(const Matrix *matrix, uint64_t *column, const uint64_t *strip, size_t rows);
-    /* a and each b point at row `first`. `work` is aligned likewise, and holds 4 * width + 8 limbs. */
-    void (*convolve_rows)(const Matrix *matrix, size_t prime, RowWork kind, uint64_t *a, uint64_t *const b[],
+    /* a and the factors point at row `first`. `work` is aligned likewise, and holds 4 * width + 8 limbs. */
+    void (*convolve_rows)(const Matrix *matrix, size_t prime, RowWork kind, uint64_t *a, const RowFactors *factors,
                           size_t first, size_t count, uint64_t *work);
     /* Writes n limbs from consecutive residues, which it destroys. If they end where a vector does, `spill` gets the
      * carry. */
     void (*recombine)(const Matrix *matrix, uint64_t *const residues[NTT_PRIMES], uint64_t *r, size_t n,
                       uint64_t spill[NTT_SPILL_LIMBS]);
+    /* In place of that: `count` coefficients with signs, from their residues modulo the first `used` primes. Each is
+     * written by itself, as `width` <= 3 limbs in two's complement. */
+    void (*reconstruct)(const Matrix *matrix, uint64_t *const residues[NTT_PRIMES], size_t used, uint64_t *r,
+                        size_t width, size_t count);
 } Transform;
 
 #endif

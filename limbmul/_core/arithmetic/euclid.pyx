@@ -7,7 +7,7 @@ follows one that was: lengths never outgrow their room.
 from limbmul._core.arch.kernels cimport Kernels, check
 from limbmul._core.arch.limbs cimport add, add_clipped, clear, compare, copy, decrement, increment, sub, trimmed
 from limbmul._core.arithmetic.division cimport Divisor, divide, prepare_divisor
-from limbmul._core.arithmetic.factors cimport multiply_matrices
+from limbmul._core.arithmetic.factors cimport multiply_pairs
 from limbmul._core.arithmetic.lehmer cimport LimbSteps, any_steps, extend_row, lehmer_steps, reduce_pair
 from limbmul._core.arithmetic.workspace cimport give_back, mark, multiply, take
 from limbmul._core.runtime.job cimport cancelled_at
@@ -109,7 +109,7 @@ cdef void reduce_low_limbs(Workspace *w, Euclid *e, const Euclid *half, size_t p
     check(length <= e.n)
     for i in range(p):
         e.b[i] = ~e.b[i]
-    multiply_matrices(w, sums, pair, p, 1, v, n)
+    multiply_pairs(w, sums, pair, p, 1, v, n)
     add(k, sums, sums, length, v[2], n)
     add(k, sums + length, sums + length, length, v[3], n)
     clear(e.a, p)
@@ -133,7 +133,7 @@ cdef void extend_entries(Workspace *w, Euclid *e, const Euclid *half) noexcept n
         u[i] = entry(e, 0, i)
     for i in range(4):
         v[i] = entry(half, 0, i)
-    multiply_matrices(w, product, u, e.length, e.rows, v, half.length)
+    multiply_pairs(w, product, u, e.length, e.rows, v, half.length)
     for i in range(2 * e.rows):
         copy(entry(e, 0, i), product + i * length, min(length, e.capacity))
     measure_entries(e)

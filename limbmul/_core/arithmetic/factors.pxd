@@ -37,7 +37,7 @@ cdef void keep_subtrahend(Workspace *w, Subtrahend *b, size_t m, size_t uses) no
 cdef void subtract_multiples(Workspace *w, Rows u, Rows a, size_t m, const Subtrahend *b, size_t count) noexcept nogil
 
 # r = a v, for a matrix a of `rows` by 2 and v of 2 by 2. Their entries go row by row, with m + n + 1, m and n limbs.
-cdef void multiply_matrices(
+cdef void multiply_pairs(
     Workspace *w, limb *r, const limb **a, size_t m, size_t rows, const limb **v, size_t n
 ) noexcept nogil
 

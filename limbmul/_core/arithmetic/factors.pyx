@@ -19,7 +19,7 @@ from limbmul._core.algorithms.ntt cimport (
     whole_domain, wrapped_domain,
 )
 from limbmul._core.algorithms.short cimport LOW
-from limbmul._core.arch.kernels cimport NTT_FACTORS, Kernels, Products, check, row_at
+from limbmul._core.arch.kernels cimport Kernels, Products, check, row_at
 from limbmul._core.arch.limbs cimport add, ceil_div, clear, copy, decrement, increment, sub, trimmed
 from limbmul._core.arithmetic.halves cimport multiply_end
 from limbmul._core.arithmetic.workspace cimport give_back, mark, multiply, multiply_many, take
@@ -210,14 +210,14 @@ cdef void multiply_by_entries(
     give_back(w, product)
 
 
-cdef void multiply_matrices(
+cdef void multiply_pairs(
     Workspace *w, limb *r, const limb **a, size_t m, size_t rows, const limb **v, size_t n
 ) noexcept nogil:
     """Each entry is transformed once, and each sum once back: 12 transforms for two rows, in place of 24.
 
     The spectra of v and of one row lie side by side. Each is made in the room of those after it:
 
-        | v00 | v01 | v10 | v11 | a0 | a1 | room |
+        | v00 | v10 | v01 | v11 | a0 | a1 | room |
     """
     cdef const Step *step = transform_for(w, MATRIX_REACH * m, MATRIX_REACH * n)
     if not step:
@@ -226,17 +226,16 @@ cdef void multiply_matrices(
     cdef Domain domain = whole_domain(step, w.context, m, n, 2)
     cdef size_t each = domain.spectrum_limbs, row, column, i
     cdef limb *spectra = take(w, 6 * each + domain_need(w.context, &domain))
-    cdef limb *factors[NTT_FACTORS]
     if not spectra:
         return
     for i in range(4):
-        find_spectrum(w.context, &domain, v[i], n, spectra + i * each)
+        find_spectrum(w.context, &domain, v[i % 2 * 2 + i // 2], n, spectra + i * each)
     for row in range(rows):
         for i in range(2):
-            factors[2 * i] = spectra + (4 + i) * each
-            find_spectrum(w.context, &domain, a[2 * row + i], m, factors[2 * i])
+            find_spectrum(w.context, &domain, a[2 * row + i], m, spectra + (4 + i) * each)
         for column in range(2):
-            factors[1], factors[3] = spectra + column * each, spectra + (2 + column) * each
-            sum_products(w.context, &domain, r, m + n + 1, factors, spectra + 6 * each)
+            sum_products(
+                w.context, &domain, r, m + n + 1, spectra + 4 * each, spectra + 2 * column * each, 2, spectra + 6 * each
+            )
             r += m + n + 1
     give_back(w, spectra)

@@ -1,4 +1,6 @@
-from ..._values.array import BigIntArray
-from .store import CellArray
+from ..._values.base import Values
 
-def sums_of_products(a: CellArray, b: CellArray, insist: bool = False) -> BigIntArray | None: ...
+def sums_of_products(
+    left: Values, right: Values, method: str, workers: int | None, insist: bool = False
+) -> Values | None: ...
+def nanoseconds(rows: int, terms: int, columns: int, a_bits: int, b_bits: int, method: str) -> float: ...

@@ -9,7 +9,7 @@ from limbmul._core.algorithms.methods cimport resolve_split
 from limbmul._core.algorithms.multiplier cimport Multiplier, multiplier_for, multiply_rows
 from limbmul._core.algorithms.short cimport HIGH, LOW, multiply_short, short_need
 from limbmul._core.arch.kernels cimport Products, Rows, limb
-from limbmul._core.arithmetic.factors cimport multiply_matrices, subtract_product
+from limbmul._core.arithmetic.factors cimport multiply_pairs, subtract_product
 from limbmul._core.arithmetic.halves cimport multiply_high
 from limbmul._core.arithmetic.workspace cimport Workspace, close_workspace, open_workspace
 from limbmul._core.rows.products cimport multiply_pair
@@ -81,7 +81,7 @@ def matrix_product(Method method, cnp.ndarray r, cnp.ndarray a, cnp.ndarray v, w
         right[i] = data(v) + i * n
     begin(&job, workers)
     open_workspace(&w, method.bind(chain, &job))
-    multiply_matrices(&w, data(r), left, m, 2, right, n)
+    multiply_pairs(&w, data(r), left, m, 2, right, n)
     close_workspace(&w)
     finish(&job)
 

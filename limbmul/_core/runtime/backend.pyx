@@ -2,7 +2,7 @@
 
 import os
 
-from limbmul._core.arch.kernels cimport Crossovers, Kernels
+from limbmul._core.arch.kernels cimport Crossovers, Kernels, Prices
 from limbmul._core.arch.portable.portable cimport install_portable
 
 
@@ -13,9 +13,6 @@ cdef extern from "backend.h":
     ctypedef struct Threshold:
         const char *algorithm
         size_t start
-
-    ctypedef struct Prices:
-        double word_product, edge, call, linear_call, added_limb, scaled_limb, transform
 
     ctypedef struct Backend:
         const char *name
@@ -46,7 +43,7 @@ cdef bint install(const Backend *record, Kernels *table) noexcept:
     if record.runs_here and not record.runs_here():
         return False
     record.install(table)
-    table.crossovers = record.crossovers
+    table.crossovers, table.prices = record.crossovers, record.prices
     return True
 
 

@@ -24,7 +24,7 @@ WORD_PRODUCTS = Prices(word_product=1)  # the measure of Brent and Zimmermann
 
 
 def nanoseconds(backend: str) -> Prices:
-    return Prices(**_backends.prices(backend))
+    return Prices(*map(_backends.prices(backend).__getitem__, Prices._fields))
 
 
 class Model:

@@ -6,17 +6,19 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..._core.cells.rearranging import Pins
+from ..base import Casting, Order, Values
 from ..compute.contraction import sums_of_products
 from .objects import integers, require_object
 
 
 class _Tensor(NamedTuple):
-    values: Any
+    values: Values
     labels: list[int]  # of its axes. Those that an ellipsis stands for count up to -1.
 
-    def arranged(self, *groups: list[int]) -> Any:
+    def arranged(self, *groups: list[int]) -> Values:
         """With one axis for each group of labels."""
         extents = dict(zip(self.labels, self.values.shape, strict=True))
         ordered = self.values.transpose([self.labels.index(label) for group in groups for label in group])
@@ -58,7 +60,13 @@ def _contracted(a: _Tensor, b: _Tensor, needed: set[int], extents: dict[int, int
     return _Tensor(result.reshape([extents[x] for x in stack + rows + columns]), stack + rows + columns)
 
 
-def einsum(*arguments: Any, dtype: Any = None, order: Any = "K", casting: Any = "safe", optimize: Any = False) -> Any:
+def einsum(
+    *arguments: Any,
+    dtype: DTypeLike | None = None,
+    order: Order = "K",
+    casting: Casting = "safe",
+    optimize: object = False,
+) -> object:
     """The two operands with the smallest product meet first, whatever `optimize` says."""
     require_object(dtype)
     operands, subscripts, output = _parsed(arguments)
@@ -76,7 +84,9 @@ def einsum(*arguments: Any, dtype: Any = None, order: Any = "K", casting: Any = 
     for tensor in tensors:
         extents |= {label: n for label, n in zip(tensor.labels, tensor.values.shape, strict=True) if n != 1}
     if len(tensors) > 1:
-        tensors = [x._replace(values=np.broadcast_to(x.values, [extents[i] for i in x.labels])) for x in tensors]
+        tensors = [
+            x._replace(values=integers(np.broadcast_to(x.values, [extents[i] for i in x.labels]))) for x in tensors
+        ]
 
     def needed_after(pair: tuple[int, int]) -> set[int]:
         return set(labels).union(*(x.labels for i, x in enumerate(tensors) if i not in pair))

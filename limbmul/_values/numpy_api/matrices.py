@@ -3,13 +3,15 @@
 import itertools
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
+from numpy.typing import ArrayLike
 
 from ..._core.runtime.memory import require
+from ..base import Function, Values
 from ..compute.contraction import sums_of_products
 from ..compute.shapes import broadcast_shapes
 from .objects import Declined, integers
@@ -18,50 +20,54 @@ _MOST_COPIED = 4096  # cells, for each Python-level step that copying them saves
 _SQUARINGS_TO_FORESEE = 16  # With fewer to come, looking ahead would cost small powers more than it could save.
 
 
-def _require_equal_terms(a: Any, b: Any, terms: Any, other_terms: Any) -> None:
+def _require_equal_terms(a: Values, b: Values, terms: object, other_terms: object) -> None:
     if terms != other_terms:
         raise ValueError(f"shapes {a.shape} and {b.shape} are not aligned: {terms} terms against {other_terms}")
 
 
-def _stacked(rows: Any, columns: Any) -> Any:
+def _stacked(rows: Values, columns: Values, method: str, workers: int | None) -> Any:
     """For shapes (..., i, k) and (..., j, k), whose stacks broadcast."""
     stack = broadcast_shapes(rows.shape[:-2], columns.shape[:-2])
     x, y = (np.broadcast_to(v, stack + v.shape[-2:]) for v in (rows, columns))
     # Merging the stack's axes copies what was broadcast, so a large stack goes one outer index at a time.
     outer = stack[:-1] if x.size + y.size > _MOST_COPIED * math.prod(stack[:-1]) else ()
     layers = math.prod(stack[len(outer) :])
+
+    def as_layers(v: Values) -> Values:
+        return v.reshape(layers, *v.shape[-2:])
+
     parts = [
-        sums_of_products(x[index].reshape(layers, *x.shape[-2:]), y[index].reshape(layers, *y.shape[-2:]))
+        sums_of_products(as_layers(x[index]), as_layers(y[index]), method, workers)
         for index in itertools.product(*map(range, outer))
     ]
-    return (np.concatenate(parts) if len(parts) > 1 else parts[0]).reshape(*stack, x.shape[-2], y.shape[-2])
+    return (integers(np.concatenate(parts)) if len(parts) > 1 else parts[0]).reshape(*stack, x.shape[-2], y.shape[-2])
 
 
-def _matmul(a: Any, b: Any) -> Any:
+def matmul(a: Values, b: Values, method: str = "auto", workers: int | None = None) -> Any:
     if not (a.ndim and b.ndim):
         raise ValueError("matmul takes no scalars; use * instead")
-    rows, columns = a[None] if a.ndim == 1 else a, b[None] if b.ndim == 1 else b.mT
+    rows, columns = a[None] if a.ndim == 1 else a, b[None] if b.ndim == 1 else b.swapaxes(-1, -2)
     _require_equal_terms(a, b, rows.shape[-1], columns.shape[-1])
-    result = _stacked(rows, columns)
+    result = _stacked(rows, columns, method, workers)
     return result.reshape(result.shape[:-2] + a.shape[-2:-1] + b.shape[1:][-1:])[()]
 
 
-def _vecdot(x1: Any, x2: Any, /, *, axis: int = -1) -> Any:
+def _vecdot(x1: object, x2: object, /, *, axis: int = -1) -> object:
     a, b = (np.moveaxis(integers(x), axis, -1)[..., None, :] for x in (x1, x2))
-    return _matmul(a, b.mT)[..., 0, 0][()]
+    return matmul(a, b.mT)[..., 0, 0][()]
 
 
-def _matvec(a: Any, b: Any) -> Any:
+def _matvec(a: Values, b: Values) -> object:
     if a.ndim < 2 or not b.ndim:
         raise Declined
-    return _matmul(a, b[..., None])[..., 0]
+    return matmul(a, b[..., None])[..., 0]
 
 
-def _vecmat(a: Any, b: Any) -> Any:
-    return _matvec(b.mT if b.ndim > 1 else b, a)
+def _vecmat(a: Values, b: Values) -> object:
+    return _matvec(b.swapaxes(-1, -2) if b.ndim > 1 else b, a)
 
 
-def _tensordot(a: Any, b: Any, axes: Any = 2) -> Any:
+def _tensordot(a: object, b: object, axes: Any = 2) -> Values:
     a, b = integers(a), integers(b)
     pair = axes if np.iterable(axes) else (range(-axes, 0), range(axes))
     summed = [normalize_axis_tuple(group, x.ndim) for group, x in zip(pair, (a, b), strict=True)]
@@ -74,11 +80,11 @@ def _tensordot(a: Any, b: Any, axes: Any = 2) -> Any:
         matrices.append(
             x.transpose([*kept, *group]).reshape(1, math.prod([x.shape[i] for i in kept]), math.prod(terms[0]))
         )
-    return sums_of_products(*matrices).reshape(shape)
+    return sums_of_products(matrices[0], matrices[1]).reshape(shape)
 
 
-def _contracting(axis_of_b: int) -> Callable[..., Any]:
-    def product(a: Any, b: Any, out: None = None) -> Any:
+def _contracting(axis_of_b: int) -> Function:
+    def product(a: object, b: object, out: None = None) -> object:
         a, b = integers(a), integers(b)
         if not (a.ndim and b.ndim):
             return a * b
@@ -89,7 +95,7 @@ def _contracting(axis_of_b: int) -> Callable[..., Any]:
     return product
 
 
-def _kron(a: Any, b: Any) -> Any:
+def _kron(a: object, b: object) -> object:
     a, b = integers(a), integers(b)
     axes = max(a.ndim, b.ndim)
     p, q = ((1,) * (axes - x.ndim) + x.shape for x in (a, b))
@@ -97,24 +103,24 @@ def _kron(a: Any, b: Any) -> Any:
     return products.reshape(list(map(operator.mul, p, q))) if axes else products
 
 
-def _require_room_for_power(a: Any, squarings: int) -> None:
+def _require_room_for_power(a: Values, squarings: int) -> None:
     """Some eigenvalue is at least |trace| / side in magnitude, and some entry of a power at least its power / side."""
     least = integers(abs(np.linalg.trace(a))).max(initial=0) // max(a.shape[-1], 1)
     require((max(least.bit_length() - 1, 0) << min(squarings, 500)) / 64, "the power")
 
 
-def _matrix_power(a: Any, n: Any) -> Any:
+def _matrix_power(a: Values, n: object) -> object:
     if a.ndim < 2 or a.shape[-1] != a.shape[-2] or not isinstance(n, int | np.integer) or n < 0:
         raise Declined
     result = a if n else np.full_like(a, np.eye(a.shape[-1], dtype=int))
     for left in reversed(range(int(n).bit_length() - 1)):
         if left >= _SQUARINGS_TO_FORESEE:
-            _require_room_for_power(result, left + 1)
+            _require_room_for_power(integers(result), left + 1)
         result = result @ result @ a if int(n) >> left & 1 else result @ result
     return result
 
 
-def _multi_dot(arrays: Sequence[Any]) -> Any:
+def _multi_dot(arrays: Sequence[object]) -> object:
     factors = list(map(integers, arrays))
     if len(factors) == 2:
         return np.dot(*factors)
@@ -137,17 +143,17 @@ def _multi_dot(arrays: Sequence[Any]) -> Any:
     return product(0, len(factors))
 
 
-def _outer(a: Any, b: Any, out: None = None) -> Any:
+def _outer(a: object, b: object, out: None = None) -> object:
     return integers(a).reshape(-1, 1) * integers(b).reshape(-1)
 
 
-def _outer_of_vectors(x1: Any, x2: Any, /) -> Any:
+def _outer_of_vectors(x1: ArrayLike, x2: ArrayLike, /) -> object:
     if np.ndim(x1) != 1 or np.ndim(x2) != 1:
         raise Declined
     return _outer(x1, x2)
 
 
-def _cross(a: Any, b: Any, axisa: int = -1, axisb: int = -1, axisc: int = -1, axis: int | None = None) -> Any:
+def _cross(a: object, b: object, axisa: int = -1, axisb: int = -1, axisc: int = -1, axis: int | None = None) -> object:
     axes = (axisa, axisb, axisc) if axis is None else (axis,) * 3
     factors = integers(a), integers(b)
     if not all(x.ndim for x in factors):
@@ -159,11 +165,11 @@ def _cross(a: Any, b: Any, axisa: int = -1, axisb: int = -1, axisc: int = -1, ax
     return np.moveaxis(u.take(after, -1) * v.take(before, -1) - u.take(before, -1) * v.take(after, -1), -1, axes[2])
 
 
-UFUNCS: dict[np.ufunc, Callable[..., Any]] = {np.matmul: _matmul, np.vecdot: _vecdot}
+UFUNCS: dict[np.ufunc, Function] = {np.matmul: matmul, np.vecdot: _vecdot}
 if hasattr(np, "matvec"):
     UFUNCS |= {np.matvec: _matvec, np.vecmat: _vecmat}
 
-FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {
+FUNCTIONS: dict[Function, Function] = {
     np.dot: _contracting(-2),
     np.inner: _contracting(-1),
     np.vdot: lambda a, b: integers(a).reshape(-1) @ integers(b).reshape(-1),

@@ -1,45 +1,44 @@
 """Convolutions, and polynomials with the highest coefficient first."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
-from ..compute.contraction import convolve
+from ..._core.cells.convolution import convolve_part
+from ..base import Function, Values
 from .objects import Declined, integers
 
 _FEWEST_POINTS_FOR_HORNER = 32
 
 
-def _coefficients(values: Any) -> Any:
+def _coefficients(values: object) -> Values:
     if isinstance(values, np.poly1d):
         raise Declined
-    return integers(values)
+    coefficients: Values = integers(values)
+    return coefficients
 
 
-def _part(whole: Any, m: int, n: int, mode: Any, mirrored: bool = False) -> Any:
+def _part(x: Values, y: Values, mode: str, mirrored: bool = False) -> Values:
+    """Only the coefficients that the mode keeps are computed."""
     if mode not in ("full", "same", "valid"):
         raise Declined
-    skipped = {"full": 0, "same": min(m, n) - 1, "valid": 2 * (min(m, n) - 1)}[mode]
+    skipped = max(min(x.size, y.size) - 1, 0) * ("full", "same", "valid").index(mode)
     start = (skipped + mirrored) // 2
-    return whole[start : start + len(whole) - skipped].copy() if skipped else whole
+    return convolve_part(x, y, start, skipped - start, "auto", None, False)
 
 
-def _convolve(a: Any, v: Any, mode: Any = "full") -> Any:
+def _convolve(a: object, v: object, mode: str = "full") -> Values:
     x = integers(a)
-    y = x if v is a else integers(v)
-    return _part(convolve(x, y), x.size, y.size, mode)
+    return _part(x, x if v is a else integers(v), mode)
 
 
-def _correlate(a: Any, v: Any, mode: Any = "valid") -> Any:
+def _correlate(a: object, v: object, mode: str = "valid") -> Values:
     x, y = integers(a), integers(v)
     if x.ndim != 1 or y.ndim != 1:
         raise Declined
-    return _part(convolve(x, y[::-1]), x.size, y.size, mode, mirrored=x.size < y.size)
+    return _part(x, y[::-1], mode, mirrored=x.size < y.size)
 
 
-def _termwise(ufunc: np.ufunc) -> Callable[..., Any]:
-    def combine(a1: Any, a2: Any) -> Any:
+def _termwise(ufunc: np.ufunc) -> Function:
+    def combine(a1: object, a2: object) -> object:
         a, b = _coefficients(a1), _coefficients(a2)
         if a.ndim > 1 or b.ndim > 1:
             raise Declined
@@ -49,7 +48,7 @@ def _termwise(ufunc: np.ufunc) -> Callable[..., Any]:
     return combine
 
 
-def _polyder(p: Any, m: Any = 1) -> Any:
+def _polyder(p: Values, m: int = 1) -> Values:
     if p.ndim != 1 or int(m) < 0:
         raise Declined
     for _ in range(min(int(m), len(p) + 1)):
@@ -57,15 +56,22 @@ def _polyder(p: Any, m: Any = 1) -> Any:
     return p
 
 
-def _polymul(a1: Any, a2: Any) -> Any:
-    factors = [np.atleast_1d(_coefficients(x)) for x in (a1, a2)]
-    if any(x.ndim > 1 for x in factors):
+def _without_leading_zeros(values: object) -> Values:
+    x = _coefficients(values)
+    if x.ndim > 1:
         raise Declined
-    a, b = (x[np.argmax(x != 0) :] if x.any() else integers([0]) for x in factors)
-    return convolve(a, b)
+    x = x.reshape(-1)
+    if not x.size or not x[0]:
+        x = x[np.argmax(x != 0) :] if np.count_nonzero(x != 0) else integers([0])
+    return x
 
 
-def _polyval(p: Any, x: Any) -> Any:
+def _polymul(a1: object, a2: object) -> Values:
+    x = _without_leading_zeros(a1)
+    return _part(x, x if a2 is a1 else _without_leading_zeros(a2), "full")
+
+
+def _polyval(p: object, x: object) -> object:
     """Horner's rule is quadratic in the degree. For a few points, Estrin's scheme pairs the terms in a tree instead."""
     coefficients, points = integers(p), _coefficients(x)
     if coefficients.ndim != 1 or points.size >= _FEWEST_POINTS_FOR_HORNER or len(coefficients) < 8:
@@ -73,15 +79,16 @@ def _polyval(p: Any, x: Any) -> Any:
         for coefficient in coefficients:
             result = result * points + coefficient
         return result
-    terms = coefficients.reshape(-1, *(1,) * points.ndim)
+    # The tree squares the point once for each level, whatever the terms are, so leading zeros must not deepen it.
+    terms = _without_leading_zeros(coefficients).reshape(-1, *(1,) * points.ndim)
     while len(terms) > 1:
-        terms = np.insert(terms, 0, 0, 0) if len(terms) % 2 else terms
+        terms = integers(np.insert(terms, 0, 0, 0)) if len(terms) % 2 else terms
         terms = terms[::2] * points + terms[1::2]
         points = points * points if len(terms) > 1 else points
-    return terms[0]
+    return terms[0] + np.zeros_like(points)[()]
 
 
-def _vander(x: Any, N: Any = None, increasing: bool = False) -> Any:
+def _vander(x: Values, N: int | None = None, increasing: bool = False) -> object:
     if x.ndim != 1:
         raise Declined
     factors = np.repeat(x[:, None], len(x) if N is None else N, 1)
@@ -90,7 +97,7 @@ def _vander(x: Any, N: Any = None, increasing: bool = False) -> Any:
     return powers if increasing else powers[:, ::-1].copy()
 
 
-FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {
+FUNCTIONS: dict[Function, Function] = {
     np.convolve: _convolve,
     np.correlate: _correlate,
     np.polyadd: _termwise(np.add),

@@ -64,6 +64,12 @@ def test_products_are_exact_and_keep_the_mode(name, mode):
         digits = (1, 2**24 - 1, 2**47, 2**48 - 1)
         values = [sum(digit << 48 * i for i in range(100)) for digit in digits] + [3**3000]
         assert all(lm.mul(x, y, method="schoolbook") == x * y for x in values for y in values)
+        # Matrices in doubles round their quotients to the nearest, and polynomials use the transform.
+        a = lm.array([(-3) ** (i % 190) for i in range(400)])
+        m, square = a.reshape(20, 20), lm.convolve(a, a, method="classical").tolist()
+        products = [lm.matmul(m, m, method=name, workers=2).tolist() for name in lm.methods("matmul")]
+        assert all(product == (m.astype(object) @ m.astype(object)).tolist() for product in products)
+        assert all(lm.convolve(a, a, method=name).tolist() == square for name in lm.methods("convolve"))
         assert get_mode() == {MODES[mode]}
         set_mode({DEFAULT})
         assert lm.mul(3**20_000, 7**12_000, method="ntt") == 3**20_000 * 7**12_000
@@ -109,7 +115,7 @@ def test_import_keeps_the_mode():
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-@pytest.mark.parametrize("name", ["avx2/basecase.c", "avx2/ntt.c"] if X86 else ["ntt/doubles.h"])
+@pytest.mark.parametrize("name", ["avx2/basecase.c", "avx2/gemm.c", "avx2/ntt.c"] if X86 else ["ntt/doubles.h"])
 def test_kernels_in_doubles_refuse_fast_math(name):
     """The build overrides such flags, which .ci/run checks. This stops a compiler wrapper that adds them last."""
     source = ROOT / "limbmul" / "_core" / "arch" / name

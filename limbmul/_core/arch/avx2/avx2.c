@@ -27,6 +27,7 @@ INLINE void funnel(limb *r, const limb *x, int e)
 
 extern const Transform avx2_transform;
 extern const struct CellKernels avx2_cells;
+extern const struct GemmKernels avx2_gemm;
 void install_avx2_basecase(Kernels *kernels);
 void install_avx2_lanes(Kernels *kernels);
 
@@ -38,6 +39,7 @@ void install_avx2(Kernels *kernels)
         install_scalar_products(kernels);
         install_avx2_basecase(kernels);
     }
+    kernels->gemm = &avx2_gemm;
     kernels->transform = &avx2_transform;
     kernels->cells = &avx2_cells;
     install_avx2_lanes(kernels);

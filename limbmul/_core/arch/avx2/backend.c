@@ -17,8 +17,9 @@ const Backend avx2_backend = {
     .squares = {{"karatsuba", 130}, {"ntt", 280}},
     .lopsided_ntt = 80,
     .prices = {.word_product = 0.16, .edge = 1.4, .call = 7.3, .linear_call = 3.8,
-               .added_limb = 0.2, .scaled_limb = 1.1, .transform = 0.44},
+               .added_limb = 0.2, .scaled_limb = 1.1, .transform = 0.44,
+               .lane_product = 0.13, .fused = 0.034, .converted = 0.25, .leaf = 0.55},
     .crossovers = {.recursive = 40, .batch_reciprocal = 40, .shared_reciprocal = 48, .own_reciprocal = 240,
                    .read_piece = 64, .folded = 36, .dispatched = 80, .half_gcd = 48,
-                   .lane_power = 2, .lane_divisor = 2, .lane_dot_terms = 16, .lane_power_rows = 5},
+                   .lane_power = 2, .lane_divisor = 2, .lane_power_rows = 5},
 };

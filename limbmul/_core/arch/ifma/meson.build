@@ -1,5 +1,5 @@
 sources = files(
-  'basecase.c', 'batch.c', 'cells.c', 'ifma.c', 'karatsuba.c', 'lanes.c', 'linear.c', 'ntt.c', 'repack.c',
+  'basecase.c', 'batch.c', 'cells.c', 'gemm.c', 'ifma.c', 'karatsuba.c', 'lanes.c', 'linear.c', 'ntt.c', 'repack.c',
 )
 flags = avx2_flags + [
   '-mavx512f', '-mavx512dq', '-mavx512bw', '-mavx512vl', '-mavx512ifma', '-mavx512vbmi', '-mavx512vbmi2',

@@ -54,6 +54,8 @@ INLINE vec canonical(const Field *f, vec x)
     return (vec)_mm512_min_epu64(RAW(x), RAW(x - f->p));
 }
 
+INLINE limb integer_at(const vec *x, int lane) { return ((const limb *)x)[lane]; }
+
 /* For a lane without junk. */
 INLINE vec from_digits(const Field *f, Digits d) { return mul_low(d, d >> NTT_PRIME_BITS, f->negated); }
 

@@ -15,8 +15,9 @@ const Backend neon_backend = {
     .squares = {{"karatsuba", 64}, {"ntt", 500}},
     .lopsided_ntt = 130,
     .prices = {.word_product = 0.37, .edge = 0.4, .call = 5.6, .linear_call = 1.5,
-               .added_limb = 0.35, .scaled_limb = 0.9, .transform = 0.8},
+               .added_limb = 0.35, .scaled_limb = 0.9, .transform = 0.8,
+               .lane_product = 0, .fused = 0.045, .converted = 0.6, .leaf = 1.2},
     .crossovers = {.recursive = 40, .batch_reciprocal = 200, .shared_reciprocal = 200, .own_reciprocal = 800,
                    .read_piece = 80, .folded = 80, .dispatched = 32, .half_gcd = 64,
-                   .lane_power = 5, .lane_divisor = 48, .lane_dot_terms = SIZE_MAX, .lane_power_rows = 6},
+                   .lane_power = 5, .lane_divisor = 48, .lane_power_rows = 6},
 };

@@ -32,6 +32,7 @@ INLINE void funnel(limb *r, const limb *x, int e)
 
 extern const Transform neon_transform;
 extern const struct CellKernels neon_cells;
+extern const struct GemmKernels neon_gemm;
 void install_neon_lanes(Kernels *kernels);
 
 /* From the Cortex-A57 to the Neoverse N1, Arm's cores take about seven cycles for a word product, and umlal is quicker.
@@ -59,6 +60,7 @@ void install_neon(Kernels *kernels)
     }
     install_scalar_passes(kernels);
     install_scalar_products(kernels);
+    kernels->gemm = &neon_gemm;
     kernels->transform = &neon_transform;
     kernels->cells = &cells;
 }

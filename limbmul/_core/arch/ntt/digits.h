@@ -23,8 +23,21 @@ INLINE Digits unpack(const char *at, unsigned bits, Digits lags)
     return (limbs << lags | lower >> 1 >> (63 - lags)) & digit_mask(bits);
 }
 
+/* `base` plus the digits, or minus those that the signs from `first` on negate. The base is 3p if residues are unsigned,
+ * so that either lies between p and 5p. */
+INLINE vec add_digits(const Field *f, vec base, Digits digits, const char *signs, size_t first)
+{
+    if (!signs)
+        return add(base, from_digits(f, digits));
+    limb bytes;
+    memcpy(&bytes, signs + first, sizeof bytes);
+    const Digits negative = -(((Digits){0} + bytes) >> lane_lags(56) & 1);
+    return sub(f, add(base, from_digits(f, digits & ~negative)), from_digits(f, digits & negative), 0);
+}
+
 /* `count` vectors of the digits of x, from byte `byte` on, with zeros past its end. */
-INLINE void read_digits(size_t prime, vec *out, size_t count, const limb *x, size_t n, size_t byte, unsigned bits)
+INLINE void read_digits(size_t prime, vec *out, size_t count, const limb *x, const char *signs, size_t n, size_t byte,
+                        unsigned bits)
 {
     const Field f = primes[prime].field;
     const vec base = recentre(&f, (vec){0});
@@ -32,11 +45,11 @@ INLINE void read_digits(size_t prime, vec *out, size_t count, const limb *x, siz
     const size_t step = vector_bytes(bits), end = 8 * n;
     for (size_t i = 0; i < count; i++, byte += step) {
         if (__builtin_expect(byte + sizeof(Digits) <= end && (byte || bits == 64), 1)) {
-            out[i] = add(base, from_digits(&f, unpack((const char *)x + byte, bits, lags)));
+            out[i] = add_digits(&f, base, unpack((const char *)x + byte, bits, lags), signs, byte / 8);
         } else if (byte < end) {
             char edge[8 + sizeof(Digits)] = {0};
             memcpy(edge + 8, (const char *)x + byte, end - byte < step ? end - byte : step);
-            out[i] = add(base, from_digits(&f, unpack(edge + 8, bits, lags)));
+            out[i] = add_digits(&f, base, unpack(edge + 8, bits, lags), signs, byte / 8);
         } else {
             out[i] = base;
         }
@@ -53,14 +66,14 @@ INLINE Digits pack(Digits digits, unsigned bits, Digits lags)
 /* Turns residues into Garner's form v0 + p0 (v1 + p1 v2), in place. `scales` undo the factors that the transforms
  * and the leaves left, and like `garner` they divide by the lower primes. One loop over all three would be too
  * long a chain of dependent operations for the CPU to overlap. */
-static void to_mixed_radix(vec *const x[NTT_PRIMES], size_t count, int levels)
+static void to_mixed_radix(vec *const x[NTT_PRIMES], size_t used, size_t count, int levels)
 {
     UNROLL for (size_t prime = 0; prime < NTT_PRIMES; prime++) {
         const Field f = primes[prime].field;
         const Twiddle scale = twiddle_of(&primes[prime].scales[levels]);
         const Twiddle garner[2] = {twiddle_of(&primes[prime].garner[0]), twiddle_of(&primes[prime].garner[1])};
         vec *const v[NTT_PRIMES] = {x[0], x[1], x[2]};
-        for (size_t i = 0; i < count; i++) {
+        for (size_t i = 0; i < (prime < used ? count : 0); i++) {
             vec rest = mul(&f, v[prime][i], scale);
             UNROLL for (size_t lower = 0; lower < prime; lower++)
                 rest = sub(&f, rest, mul(&f, v[lower][i], garner[lower]), 2);
@@ -83,7 +96,7 @@ INLINE void recombine_digits(const Matrix *matrix, limb *const residues[NTT_PRIM
     for (size_t byte = 0, first = 0; byte < end; first += block) {
         const size_t count = end - byte >= block * step ? block : (end - byte + step - 1) / step;
         vec *const x[NTT_PRIMES] = {(vec *)residues[0] + first, (vec *)residues[1] + first, (vec *)residues[2] + first};
-        to_mixed_radix(x, count, __builtin_ctzll(m.height * m.width));
+        to_mixed_radix(x, NTT_PRIMES, count, __builtin_ctzll(m.height * m.width));
         for (size_t i = 0; i < count; i++, byte += step) {
             Digits limbs = pack(carry_digits(&carry, x[0] + i, x[1] + i, x[2] + i, bits), bits, lags);
             if (__builtin_expect(byte + sizeof limbs <= end, 1)) {

@@ -1,5 +1,4 @@
-/* The last step of recombination for four-lane back ends, which have no wide vector multiplication.
- * Needs integer_at(x, lane), the integer that a canonical residue in memory stands for. */
+/* The last step of recombination for four-lane back ends, which have no wide vector multiplication. */
 
 /* A coefficient is below p0 p1 p2 < 2^147. If the carry is too, their sum is below 2^148, and the next carry below
  * 2^(148 - bits) <= 2^90. So it fits two limbs, and as many make the spill of a run. */

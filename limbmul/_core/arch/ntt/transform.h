@@ -13,12 +13,13 @@
  *   recentre(f, x)         likewise to 3p more, if residues are unsigned
  *   canonical(f, x)        from below 8p to [0, p)
  *   from_digits(f, d)      from any limbs to below 2p
+ *   integer_at(&x, lane)   the integer that a canonical residue in memory stands for
  *   leaf(f, a, wa, &b)     a b / 2^LEAF_SHIFT modulo x^LANES - w, given wa = w a; from forward's bound to below 2p
  *   stream(at, x)          a store that may bypass the cache; other threads see it after end_streams()
  *   Carry, carry_digits    see digits.h
  *
  * These bounds are for unsigned residues; a back end with signed ones derives its own. Forward values lie between p and
- * 6.001p: each is a digit plus 3p, or a recentred value plus or minus up to two signed products. So a butterfly can
+ * 6.001p: each is 3p plus or minus a digit, or a recentred value plus or minus up to two signed products. So a butterfly can
  * subtract such a product as it stands, and multiplies nothing above 7.001p. Inverse values stay below 2p, as their
  * butterflies end in `mul` or `reduce`, which are given at most four times that.
  *
@@ -29,6 +30,7 @@
 #include "butterflies.h"
 #include "truncated.h"
 #include "digits.h"
+#include "coefficients.h"
 
 enum { STREAMED_BYTES = 3 << 20 }; /* of one operand modulo one prime */
 
@@ -74,20 +76,21 @@ static void gather(const Matrix *m, limb *column, const limb *strip, size_t rows
     copy_strip(m, (vec *)column, (const vec *)strip, rows, 1);
 }
 
-static void forward_strip(const Matrix *m, size_t prime, limb *residues, const limb *x, size_t n, size_t strip)
+static void forward_strip(const Matrix *m, size_t prime, limb *residues, const limb *x, const char *signs, size_t n,
+                          size_t strip)
 {
     const Tree tree = cached_tree(prime);
     const size_t row_bytes = m->width * vector_bytes(m->digit_bits), run = m->strip * vector_bytes(m->digit_bits);
     const size_t filled = (8 * n + row_bytes - 1) / row_bytes;
     vec *column = (vec *)residues;
     if (m->strip == m->width) {
-        read_digits(prime, column, filled * m->width, x, n, 0, m->digit_bits);
+        read_digits(prime, column, filled * m->width, x, signs, n, 0, m->digit_bits);
     } else {
         for (size_t row = 0; row < filled; row++) {
             size_t byte = row * row_bytes + strip * run;
             if (byte < 8 * n)
                 prefetch_run((const char *)x + byte, run, row_bytes);
-            read_digits(prime, column + row * m->strip, m->strip, x, n, byte, m->digit_bits);
+            read_digits(prime, column + row * m->strip, m->strip, x, signs, n, byte, m->digit_bits);
         }
     }
     forward_truncated(&tree, column, m->height * m->strip, 0, m->strip, filled * m->strip, m->rows * m->strip);
@@ -101,7 +104,8 @@ static void inverse_strip(const Matrix *m, size_t prime, limb *column)
 
 /* Leaves 2j and 2j + 1 are modulo x^LANES - T[j] and x^LANES + T[j]. Like quads, each begins ahead of its turn: with
  * its product by that root. The last pair looks ahead at itself. */
-INLINE void leaf_pass(const Tree *tree, vec *r, const vec *a, const vec *b, size_t node, size_t pairs, int adding)
+INLINE void leaf_pass(const Tree *tree, vec *r, const vec *a, const vec *b, size_t node, size_t pairs, int adding,
+                      size_t next_term)
 {
     const Field f = tree->prime->field;
     const Table table = tree->forward;
@@ -114,6 +118,8 @@ INLINE void leaf_pass(const Tree *tree, vec *r, const vec *a, const vec *b, size
         UNROLL for (size_t odd = 0; odd < 2; odd++) {
             const size_t i = 2 * j + odd;
             const vec ahead = mul(&f, a[2 * next + odd], w), product = leaf(&f, a[i], wa[odd], &b[i]);
+            if (adding)
+                __builtin_prefetch((const void *)((uintptr_t)(b + i) + sizeof(limb) * next_term));
             r[i] = adding ? reduce(&f, add(r[i], product)) : product;
             wa[odd] = odd ? sub(&f, zero, ahead, 2) : ahead;
         }
@@ -122,18 +128,20 @@ INLINE void leaf_pass(const Tree *tree, vec *r, const vec *a, const vec *b, size
 
 static void multiply_leaves(const Tree *tree, vec *r, const vec *a, const vec *b, size_t node, size_t pairs)
 {
-    leaf_pass(tree, r, a, b, node, pairs, 0);
+    leaf_pass(tree, r, a, b, node, pairs, 0, 0);
 }
 
-static void add_leaf_products(const Tree *tree, vec *r, const vec *a, const vec *b, size_t node, size_t pairs)
+static void sum_leaf_products(const Tree *tree, vec *r, const RowFactors *b, size_t at, size_t node, size_t pairs)
 {
-    leaf_pass(tree, r, a, b, node, pairs, 1);
+    multiply_leaves(tree, r, (vec *)b->x + at, (vec *)b->y + at, node, pairs);
+    for (size_t offset = b->spacing; offset < b->terms * b->spacing; offset += b->spacing)
+        leaf_pass(tree, r, (vec *)(b->x + offset) + at, (vec *)(b->y + offset) + at, node, pairs, 1, b->spacing);
 }
 
 /* Depth first, so that a block goes forward, is multiplied and comes back while it is in the nearest cache.
- * It starts `at` vectors into a and each b. */
-static void convolve(const Tree *tree, RowWork kind, limb *a, limb *const b[], size_t at, size_t size, size_t node,
-                     size_t blocks)
+ * It starts `at` vectors into a and the factors. */
+static void convolve(const Tree *tree, RowWork kind, limb *a, const RowFactors *b, size_t at, size_t size,
+                     size_t node, size_t blocks)
 {
     const int recursing = size > BLOCK_VECTORS;
     const size_t part = recursing ? size / 4 : 1, first = node * size / 2, pairs = blocks * size / 2;
@@ -141,21 +149,20 @@ static void convolve(const Tree *tree, RowWork kind, limb *a, limb *const b[], s
     if (kind != ROWS_SUM)
         forward_blocks(tree, x, size, node, blocks, part);
     if (kind == ROWS_MULTIPLY)
-        forward_blocks(tree, (vec *)b[0] + at, size, node, blocks, part);
+        forward_blocks(tree, (vec *)b->x + at, size, node, blocks, part);
     if (recursing) {
         for (size_t i = 0; i < 4 * blocks; i++)
             convolve(tree, kind, a, b, at + i * part, part, 4 * node + i, 1);
     } else if (kind == ROWS_SUM) {
-        multiply_leaves(tree, x, (vec *)b[0] + at, (vec *)b[1] + at, first, pairs);
-        add_leaf_products(tree, x, (vec *)b[2] + at, (vec *)b[3] + at, first, pairs);
+        sum_leaf_products(tree, x, b, at, first, pairs);
     } else if (kind != ROWS_PREPARE) {
-        multiply_leaves(tree, x, x, (vec *)b[0] + at, first, pairs);
+        multiply_leaves(tree, x, x, (vec *)b->x + at, first, pairs);
     }
     if (kind != ROWS_PREPARE)
         inverse_blocks(tree, x, size, node, blocks, part);
 }
 
-static void convolve_rows(const Matrix *m, size_t prime, RowWork kind, limb *a, limb *const b[], size_t first,
+static void convolve_rows(const Matrix *m, size_t prime, RowWork kind, limb *a, const RowFactors *b, size_t first,
                           size_t count, limb *work)
 {
     const size_t together = m->stride == m->width && m->width < BLOCK_VECTORS ? BLOCK_VECTORS / m->width : 1;
@@ -168,4 +175,4 @@ static void convolve_rows(const Matrix *m, size_t prime, RowWork kind, limb *a, 
 }
 
 const Transform TRANSFORM = {LANES, build_tables, forward_strip, inverse_strip, scatter, gather, convolve_rows,
-                             recombine};
+                             recombine, reconstruct};

@@ -2,9 +2,11 @@
 
 extern const Transform portable_transform;
 extern const struct CellKernels portable_cells;
+extern const struct GemmKernels portable_gemm;
 
 static void install(Kernels *kernels)
 {
+    kernels->gemm = &portable_gemm;
     kernels->transform = &portable_transform;
     kernels->cells = &portable_cells;
 }
@@ -18,7 +20,8 @@ const Backend portable_backend = {
     .squares = {{"karatsuba", 44}, {"toom3", 260}, {"ntt", 360}},
     .lopsided_ntt = 110,
     .prices = {.word_product = 0.75, .edge = 0, .call = 5.6, .linear_call = 1.5,
-               .added_limb = 0.79, .scaled_limb = 1.2, .transform = 1.4},
+               .added_limb = 0.79, .scaled_limb = 1.2, .transform = 1.4,
+               .lane_product = 0, .fused = 0.1, .converted = 0.6, .leaf = 2},
     .crossovers = {.recursive = 40, .batch_reciprocal = 200, .shared_reciprocal = 200, .own_reciprocal = 800,
                    .read_piece = 80, .folded = 80, .dispatched = 30, .half_gcd = 64},
 };

@@ -1,0 +1,233 @@
+"""Cells as the products of matrices and polynomials read them, and the sums that those write as cells again."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport int64_t
+
+from limbmul._core.arch.cells cimport LONG, SMALL_BITS, LengthStats, cell_kernels
+from limbmul._core.arch.kernels cimport Rows, Signed, limb
+from limbmul._core.arch.limbs cimport ceil_div, copy_padded
+from limbmul._core.arithmetic.numbers cimport bits_for, limbs_for, sign_limbs
+from limbmul._core.cells.block cimport BLOCK_CELLS
+from limbmul._core.cells.encoding cimport Value, read_value, seal, small_magnitude, stored_length, top_limb
+from limbmul._core.cells.staging cimport are_rows, rows_at
+from limbmul._core.cells.store cimport (
+    Contents, Snapshot, array_owning, contents_of, first_cell, int_of, new_heap, stats_of, strided_snapshot_of
+)
+from limbmul._core.cells.strided cimport NUMPY_AXES, Walk, cells_from, dimensions_of, walk_array, walk_without_repeats
+from limbmul._core.runtime cimport backend
+from limbmul._core.runtime.job cimport finish, run_tasks, schedule
+
+cnp.import_array()
+
+
+cdef extern from * nogil:
+    """
+    #define atomic_add(at, count) __atomic_fetch_add(at, count, __ATOMIC_RELAXED)
+    """
+    void atomic_add(size_t *at, size_t count) noexcept
+
+
+cdef enum:
+    RUN_CELLS = 128
+    LONGEST_IN_PLACE = 16  # A longer value may be read in pieces, which must all be of one moment.
+    SEALED_LIMBS = 1 << 15  # in one task
+
+cdef struct Sealing:
+    Sums sums
+    cell *cells
+    size_t count, run, used
+
+
+cdef Signed read_small(const Numbers *x, ptrdiff_t first, ptrdiff_t step, size_t count, limb *room) noexcept nogil:
+    cdef CellSource *source = <CellSource *>x.data
+    cdef const cell *cells = source.first + first
+    cdef limb *magnitudes = room + sign_limbs(count)
+    cdef limb mask = ~<limb>0 >> (64 - x.bits), seen = 0, doubled
+    cdef size_t i
+    cdef cell c
+    for i in range(count):
+        c = cells[<ptrdiff_t>i * step]
+        doubled = (c ^ c >> 63) - <limb>(c >> 63)
+        seen, magnitudes[i], (<char *>room)[i] = seen | doubled, doubled >> 1 & mask, <limb>c >> 63
+    if seen & ~(mask << 1):
+        source.outgrown = True
+    return Signed(Rows(<char *>magnitudes, sizeof(limb)), <char *>room)
+
+
+cdef Signed read_any(const Numbers *x, ptrdiff_t first, ptrdiff_t step, size_t count, limb *room) noexcept nogil:
+    """The limbs stay where they are if they already form rows."""
+    cdef CellSource *source = <CellSource *>x.data
+    cdef size_t width = limbs_for(x.bits), done = 0, run, i
+    cdef limb *rows = room + sign_limbs(count)
+    cdef cell cells[RUN_CELLS]
+    cdef Value v
+    while done < count:
+        run = min(count - done, <size_t>RUN_CELLS)
+        for i in range(run):
+            cells[i] = source.first[first + <ptrdiff_t>(done + i) * step]
+        for i in range(run):
+            (<char *>room)[done + i] = <limb>cells[i] >> 63
+        if run == count and width > 1 and are_rows(cells, run, width):
+            return Signed(rows_at(cells, run), <char *>room)
+        if stats_of(cells, run).widest > width:
+            source.outgrown = True
+            for i in range(run):
+                cells[i] = 0
+        if width == 1:
+            for i in range(run):
+                rows[done + i] = top_limb(cells[i])
+        elif width < LONG:
+            cell_kernels(backend.kernels).stage(rows + done * width, width, cells, run)
+        else:
+            for i in range(run):
+                read_value(&v, cells[i])
+                copy_padded(rows + (done + i) * width, width, v.limbs, v.n)
+        done += run
+    return Signed(Rows(<char *>rows, width * sizeof(limb)), <char *>room)
+
+
+cdef inline limb top_bits(const cell *cells, size_t count, size_t widest) noexcept nogil:
+    """The bits that are set in the top limb of any value of this stored length."""
+    cdef limb bits = 0
+    cdef size_t i
+    if not widest:
+        for i in range(count):
+            bits |= small_magnitude(cells[i])
+        return bits
+    for i in range(count):
+        if bits >> 63:
+            break
+        if stored_length(cells[i]) == widest:
+            bits |= top_limb(cells[i])
+    return bits
+
+
+cdef int measure(Entries x, const Walk *walk, bint exactly) except -1:
+    """Unless it must be exact, the top limb of a long value is taken to be full, so that no limb is read."""
+    cdef cell room[BLOCK_CELLS]
+    cdef size_t start = 0, run
+    cdef const cell *cells
+    cdef LengthStats stats
+    cdef limb top = 0
+    while start < x.count:
+        run = min(x.count - start, <size_t>BLOCK_CELLS)
+        cells = cells_from(walk, start, run, room)
+        stats = stats_of(cells, run)
+        if stats.widest > x.widest:
+            x.widest, top = stats.widest, 0 if exactly else ~<limb>0
+        if stats.widest == x.widest and not top >> 63:
+            top |= top_bits(cells, run, x.widest)
+        x.stored_limbs, start = x.stored_limbs + stats.total, start + run
+        if start % (1024 * BLOCK_CELLS) == 0:
+            PyErr_CheckSignals()
+    x.numbers.bits = 64 * (x.widest - 1) + bits_for(top) if x.widest else min(bits_for(top), <size_t>SMALL_BITS)
+    x.numbers.read, x.numbers.data = read_any if x.widest else read_small, &x.source
+    return 0
+
+
+@cython.no_gc
+@cython.freelist(4)
+cdef class Entries:
+    """The values of an array, measured, and kept alive for as long as this is."""
+
+    def __dealloc__(self):
+        if self.pinned is not None:
+            self.pinned.unpin()
+
+
+cdef Entries entries_in_place(CellArray array):
+    cdef Entries x = Entries.__new__(Entries)
+    cdef Contents contents = contents_of(array)
+    cdef ptrdiff_t strides[NUMPY_AXES]
+    cdef ptrdiff_t offset
+    cdef Walk walk
+    cdef int axis
+    contents.store.pin()
+    x.owner, x.pinned, x.shape = contents, contents.store, dimensions_of(contents.cells)
+    x.source.first = first_cell(contents.cells)
+    for axis in range(min(x.shape.axes, 3)):
+        x.strides[axis] = contents.cells.strides[x.shape.axes - 1 - axis] >> 3
+    walk_array(&walk, contents.cells)
+    x.count = walk_without_repeats(&walk, contents.cells, strides, &offset) if cnp.PyArray_SIZE(contents.cells) else 0
+    measure(x, &walk, False)
+    return x
+
+
+cdef Entries entries_of(CellArray array, bint in_place):
+    """From a snapshot, or in place where a copy of the cells would cost about as much as their use."""
+    cdef Entries x = entries_in_place(array) if in_place else None
+    if x is not None and x.widest <= LONGEST_IN_PLACE:
+        return x
+    cdef Snapshot snapshot = strided_snapshot_of(array)
+    cdef ptrdiff_t dense = 1
+    cdef Walk walk
+    cdef int axis
+    x = Entries.__new__(Entries)
+    x.owner, x.shape, x.count = snapshot, snapshot.shape, snapshot.count
+    x.source.first = snapshot.first if snapshot.strides else snapshot.cells
+    for axis in range(min(x.shape.axes, 3)):
+        x.strides[axis] = snapshot.strides[axis] if snapshot.strides else dense
+        dense *= x.shape.extents[x.shape.axes - 1 - axis]
+    walk.first, walk.axes, walk.extents[0], walk.strides[0] = snapshot.cells, 1, snapshot.count, 1
+    measure(x, &walk, True)
+    return x
+
+
+cdef Heap open_sums(Sums *sums, cnp.ndarray cells, size_t bits):
+    """Room for a sum of so many bits, sign included, for each cell. Small sums lie in the cells, and need no heap."""
+    cdef size_t width = limbs_for(bits), slot = width + (width >= LONG)
+    cdef Heap heap = None if bits <= SMALL_BITS + 1 else new_heap(<double>cnp.PyArray_SIZE(cells) * slot)
+    sums.first, sums.width, sums.slot = <limb *>first_cell(cells) if heap is None else heap.limbs, width, slot
+    return heap
+
+
+cdef inline size_t seal_each(cell *cells, limb *slots, size_t count, size_t width, size_t slot) noexcept nogil:
+    """Each value stays in its slot. Random signs cost no branch. Returns the limbs in use."""
+    cdef size_t used = 0, i, j
+    cdef limb mask, carry
+    cdef limb *x
+    for i in range(count):
+        x = slots + i * slot
+        mask = <int64_t>x[width - 1] >> 63
+        carry = mask & 1
+        for j in range(width):
+            x[j] = (x[j] ^ mask) + carry
+            carry &= x[j] == 0
+        cells[i] = seal(&x, width, mask & 1)
+        used += x - (slots + i * slot)
+    return used
+
+
+cdef void seal_run(void *argument, size_t index, size_t worker) noexcept nogil:
+    cdef Sealing *s = <Sealing *>argument
+    cdef size_t start = index * s.run, count = min(s.run, s.count - start), width = s.sums.width, i
+    cdef limb *slots = s.sums.first + start * s.sums.slot
+    cdef cell *cells = s.cells + start
+    if s.sums.first == <limb *>s.cells:
+        for i in range(count):
+            slots[i] <<= 1
+    elif width == 2:
+        atomic_add(&s.used, seal_each(cells, slots, count, 2, 2))
+    elif width == 3:
+        atomic_add(&s.used, seal_each(cells, slots, count, 3, 3))
+    else:
+        atomic_add(&s.used, seal_each(cells, slots, count, width, s.sums.slot))
+
+
+cdef object seal_sums(Job *job, Sums sums, cnp.ndarray cells, Heap heap):
+    """The array of the sums, or an int if it has no axes."""
+    cdef Sealing s = Sealing(sums, first_cell(cells), cnp.PyArray_SIZE(cells), SEALED_LIMBS // sums.width or 1, 0)
+    cdef size_t tasks = ceil_div(s.count, s.run)
+    schedule(job, s.count * (0.3 if heap is None else 2.0 + sums.width), tasks, 0)
+    run_tasks(job, seal_run, &s, tasks)
+    finish(job)
+    return array_owning(cells, heap, s.used) if cnp.PyArray_NDIM(cells) else int_of(s.cells[0])
+
+
+cdef size_t method_in(tuple methods, object method) except? 0:
+    if method is methods[0]:
+        return 0
+    if not isinstance(method, str) or method not in methods:
+        raise ValueError(f"unknown method {method!r}; choose from {', '.join(methods)}")
+    return methods.index(method)
