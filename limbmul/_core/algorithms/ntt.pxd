@@ -89,9 +89,14 @@ cdef void sum_products(
 cdef Domain coefficient_domain(const Context *context, size_t length, size_t primes, size_t result_limbs) noexcept nogil
 cdef size_t coefficient_need(const Context *context, const Domain *domain, RowWork kind) noexcept nogil
 
+# Leaves the spectrum of x at the start of the room.
+cdef void transform_coefficients(
+    const Context *context, const Domain *domain, Coefficients x, limb *room
+) noexcept nogil
+
 # The first `count` coefficients of a b, as `reconstruct` in arch/ntt.h writes them. `kind` says what b is: a square has
-# none, and `spectrum` stands for one that is prepared. ROWS_PREPARE leaves that of a at the start of the room.
+# none, and `spectra` stands for what is prepared.
 cdef void convolve_coefficients(
     const Context *context, const Domain *domain, RowWork kind, limb *r, size_t width, size_t count,
-    Coefficients a, Coefficients b, limb *spectrum, limb *room,
+    Coefficients a, Coefficients b, RowFactors spectra, limb *room,
 ) noexcept nogil

@@ -4,7 +4,8 @@ from math import log2
 
 from limbmul._core.algorithms.context cimport Algorithm, Context, Step
 from limbmul._core.arch.kernels cimport (
-    NTT_MAX_SIDE, NTT_PRIMES, ROWS_MULTIPLY, ROWS_PREPARE, ROWS_REUSE, ROWS_SQUARE, Products, Transform, limb, row_at
+    NTT_MAX_SIDE, NTT_PRIMES, ROWS_MULTIPLY, ROWS_PREPARE, ROWS_REUSE, ROWS_SQUARE, Products, RowFactors, Transform,
+    limb, row_at,
 )
 from limbmul._core.arch.limbs cimport add, ceil_div, clear, copy, increment
 from limbmul._core.runtime cimport backend

@@ -93,14 +93,20 @@ cdef size_t coefficient_need(const Context *context, const Domain *domain, RowWo
     return areas_need(context, &domain.layout, kind == ROWS_MULTIPLY)
 
 
+cdef void transform_coefficients(
+    const Context *context, const Domain *domain, Coefficients x, limb *room
+) noexcept nogil:
+    convolve_coefficients(context, domain, ROWS_PREPARE, NULL, 1, 0, x, x, RowFactors(NULL, NULL, 0, 0), room)
+
+
 cdef void convolve_coefficients(
     const Context *context, const Domain *domain, RowWork kind, limb *r, size_t width, size_t count,
-    Coefficients a, Coefficients b, limb *spectrum, limb *room,
+    Coefficients a, Coefficients b, RowFactors spectra, limb *room,
 ) noexcept nogil:
     cdef Convolution c
     set_up(&c, domain.transform, context, domain.layout, b.magnitudes, b.count)
     use_areas(&c, room, kind == ROWS_MULTIPLY)
     c.a_signs = a.signs
     c.b_signs = b.signs
-    c.spectra.x, c.width = spectrum, width
+    c.spectra, c.width = spectra, width
     convolve(&c, kind, r, count, a.magnitudes, a.count)

@@ -37,6 +37,7 @@ cdef extern from "kernels.h" nogil:
         ) noexcept nogil
         void (*recombine)(const Matrix *, limb **, limb *, size_t, limb *) noexcept nogil
         void (*reconstruct)(const Matrix *, limb **, size_t, limb *, size_t, size_t) noexcept nogil
+        void (*multiply_points)(size_t, limb *, const RowFactors *, size_t) noexcept nogil
 
     enum:
         BASECASE_LIMBS

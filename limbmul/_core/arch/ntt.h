@@ -64,6 +64,10 @@ typedef struct {
      * written by itself, as `width` <= 3 limbs in two's complement. */
     void (*reconstruct)(const Matrix *matrix, uint64_t *const residues[NTT_PRIMES], size_t used, uint64_t *r,
                         size_t width, size_t count);
+    /* If the digits of `lanes` numbers take turns, each vector of their spectrum holds their values at one point. At
+     * each of `vectors` points, this sets spectrum i < lanes of r to the sum of y times lane i of x, over all the terms.
+     * The spectra of r are spaced as the terms are. The leaves are still due, as a product by the spectrum of 1. */
+    void (*multiply_points)(size_t prime, uint64_t *r, const RowFactors *factors, size_t vectors);
 } Transform;
 
 #endif

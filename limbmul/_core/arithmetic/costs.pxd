@@ -1,4 +1,7 @@
 # What the cost models of matrices and polynomials have in common. The back end gives the prices, in nanoseconds.
+#
+# Those prices and the numbers in each method's model were fitted together, by least squares on the logarithms of the
+# times of 12,000 random shapes, with the x86 back ends on AMD Zen 3 and Zen 5.
 from libc.math cimport log2, pow
 
 from limbmul._core.arch.kernels cimport NTT_PRIMES, SMALL_LIMBS, Prices
@@ -15,21 +18,24 @@ cdef inline double word_products(size_t m, size_t n) noexcept nogil:
 
 cdef inline double transform_price(const Prices *prices, double length, size_t primes) noexcept nogil:
     """As in algorithms/ntt.pyx, where packing, the leaves and recombination count as three more levels."""
-    return (prices.transform * length * (log2(length) + 3) + 10 * prices.call) * primes / <double>NTT_PRIMES
+    return (prices.transform * length * (log2(length) + 3) + 21 * prices.call) * primes / <double>NTT_PRIMES
 
 
 cdef inline double product_price(const Prices *prices, size_t m, size_t n) noexcept nogil:
     """Of one product by `auto`: without a transform, in one, or in chunks of seven times the shorter factor."""
     m, n = max(m, n), min(m, n)
-    cdef double price = prices.call + prices.edge * (m + n) + prices.word_product * word_products(m, n)
+    cdef double price = prices.call + prices.edge * (m + n) + 1.1 * prices.word_product * word_products(m, n)
     if n <= KARATSUBA_LIMBS:
         return price
     cdef double chunked = (2.2 * m / (7 * n) + 1) * transform_price(prices, 8 * n, NTT_PRIMES)
-    return min(price, 3 * transform_price(prices, m + n, NTT_PRIMES), chunked)
+    return min(price, 0.87 * min(3 * transform_price(prices, m + n, NTT_PRIMES), chunked))
 
 
 cdef inline double term_price(const Prices *prices, size_t m, size_t n) noexcept nogil:
     """Of a product that `dot` adds to its sum."""
-    if min(m, n) <= SMALL_LIMBS:
-        return prices.linear_call + max(prices.word_product, 0.35) * m * n if m + n > 2 else 0.9
-    return product_price(prices, m, n) + prices.linear_call + prices.added_limb * (m + n)
+    m, n = max(m, n), min(m, n)
+    if m == 1:
+        return 1.4
+    if n <= SMALL_LIMBS:  # A long row by one limb takes as long as by two.
+        return 2.9 + max(prices.word_product, 0.36) * m * (n + (n == 1 and m > 16))
+    return product_price(prices, m, n) + prices.added_limb * (m + n)

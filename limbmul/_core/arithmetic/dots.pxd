@@ -12,13 +12,22 @@ from limbmul._core.arithmetic.numbers cimport Numbers, copy_signed, limbs_for, r
 from limbmul._core.runtime.job cimport cancelled_at
 
 
+# Before AVX-512, a vector product of whole words takes three multiplications, and so is slower than scalar ones.
+cdef extern from * nogil:
+    """
+    #define keep_scalar(x) __asm__("" : "+r"(x))
+    """
+    void keep_scalar(limb x) noexcept
+
 cdef enum:
+    WORD_MARGIN = 4  # zeros before and after terms in words
+    PREFETCHED_TERMS = 64  # Past a shorter run, there is seldom anything to fetch.
     WAITING_LIMBS = 1024  # of long products that are made before they are added, which the first-level cache holds
 
 cdef struct Dot:
     const Context *context
     size_t m, n, width  # the limbs of the two factors, and of the sum
-    bint in_words  # The sum fits a limb, so `read_terms` gives the factors in two's complement too.
+    bint in_words  # The sum fits a limb, so `read_terms` gives the factors as words too.
     Multiplier multiplier  # for long products alone
     size_t waiting, scratch_limbs
     double term_nanoseconds, sum_nanoseconds
@@ -31,8 +40,8 @@ cdef inline void plan_dot(
     d.context = context
     d.m, d.n, d.width, d.in_words = m, n, width, width == 1
     d.scratch_limbs = round_up(2 * (m + n + 1), 8)
-    d.term_nanoseconds = 0.3 if d.in_words else term_price(&context.kernels.prices, m, n)
-    d.sum_nanoseconds = 2 if m + n == 2 else 15 + 0.5 * (m + n)
+    d.term_nanoseconds = 0.21 if d.in_words else term_price(&context.kernels.prices, m, n)
+    d.sum_nanoseconds = 3.8 if m + n == 2 else 0.4 + 2.1 * (m + n)
     if min(m, n) > SMALL_LIMBS:
         d.waiting = min(round_up(WAITING_LIMBS // (m + n), LANE_ROWS) or 1, terms or 1)
         d.multiplier = multiplier_for(context, True, max(m, n), min(m, n), False, d.waiting, False)
@@ -40,29 +49,30 @@ cdef inline void plan_dot(
 
 
 cdef inline size_t terms_limbs(const Dot *d, size_t bits, size_t count) noexcept nogil:
-    return run_limbs(bits, count) + (round_up(count, 8) if d.in_words else 0)
+    return round_up(count + 2 * WORD_MARGIN, 8) if d.in_words else run_limbs(bits, count)
 
 
 cdef inline Signed read_terms(
     const Dot *d, const Numbers *x, ptrdiff_t first, ptrdiff_t step, size_t count, limb *room
 ) noexcept nogil:
     """In a room of terms_limbs."""
-    cdef Signed terms = x.read(x, first, step, count, room)
-    cdef const limb *magnitudes = row_at(terms.magnitudes, 0)
-    cdef limb *words = room + run_limbs(x.bits, count)
-    cdef size_t i
-    if d.in_words:
-        for i in range(count):
-            words[i] = (magnitudes[i] ^ -<limb>terms.signs[i]) + terms.signs[i]
-        terms.magnitudes.first = <char *>words
-    return terms
+    if not d.in_words:
+        return x.read(x, first, step, count, room)
+    clear(room, WORD_MARGIN)
+    x.read_words(x, first, step, count, room + WORD_MARGIN)
+    clear(room + WORD_MARGIN + count, WORD_MARGIN)
+    return Signed(Rows(<char *>(room + WORD_MARGIN), sizeof(limb)), NULL)
 
 
 cdef inline limb dot_words(const limb *a, const limb *b, size_t count) noexcept nogil:
+    """The last turn may reach into the margins."""
+    cdef const limb *end = a + count
     cdef limb total = 0
-    cdef size_t i
-    for i in range(count):
-        total += a[i] * b[i]
+    while a < end:
+        total += (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3])
+        keep_scalar(total)
+        a += WORD_MARGIN
+        b += WORD_MARGIN
     return total
 
 
@@ -102,8 +112,9 @@ cdef inline void dot_rows(const Dot *d, limb *r, Signed a, Signed b, size_t coun
     for i in range(count if n <= SMALL_LIMBS else 0):
         if cancelled_at(d.context.job, m):
             return
-        prefetch_ahead(row_at(longer, i), longer, SMALL_LIMBS)
-        prefetch_ahead(row_at(shorter, i), shorter, SMALL_LIMBS)
+        if count >= PREFETCHED_TERMS:
+            prefetch_ahead(row_at(longer, i), longer, SMALL_LIMBS)
+            prefetch_ahead(row_at(shorter, i), shorter, SMALL_LIMBS)
         total = scratch + (a.signs[i] ^ b.signs[i]) * size
         total[m + n] += k.addmul(total, row_at(longer, i), m, row_at(shorter, i), n)
     while n > SMALL_LIMBS and done < count and not cancelled_at(d.context.job, done + m):

@@ -15,7 +15,7 @@ from limbmul._core.runtime.memory cimport allocate, release, require_memory
 
 
 cdef enum:
-    OBVIOUS_NANOSECONDS = 1500  # A classical product this quick would not repay planning the others.
+    PLANNING_NANOSECONDS = 600  # A product must take this much longer to repay each further plan.
     TASK_NANOSECONDS = 50_000  # Small layers go together up to this, and a block looks for Ctrl-C this often.
     DOUBLE_LINES = 1024  # of a block in doubles
     DOUBLE_TERMS = 512
@@ -24,14 +24,20 @@ include "matrix_classical.pxi"
 include "matrix_digits.pxi"
 include "matrix_multimodular.pxi"
 include "matrix_transform.pxi"
+include "matrix_points.pxi"
 
 METHODS = ("auto", "classical", "waksman", "digits", "multimodular", "transform")
 
+# A method may have several variants. A planner that does not suit the product leaves its time infinite.
 ctypedef void (*Planner)(MatrixPlan *plan) noexcept nogil
 cdef enum:
-    AUTO, CLASSICAL, METHOD_COUNT = 6
-cdef Planner PLANNERS[METHOD_COUNT]
-PLANNERS[:] = [NULL, plan_classical, plan_waksman, plan_digits, plan_multimodular, plan_transform]
+    AUTO = 0
+    VARIANTS = 7
+cdef Planner PLANNERS[VARIANTS]
+cdef size_t METHOD_OF[VARIANTS]
+PLANNERS[:] = [plan_rows, plan_digits, plan_lanes, plan_waksman, plan_multimodular, plan_spectra, plan_points]
+for i, name in enumerate(("classical", "digits", "classical", "waksman", "multimodular", "transform", "transform")):
+    METHOD_OF[i] = METHODS.index(name)
 
 
 # The tasks of one product. Either threads take whole blocks, or a team of them works through each block together.
@@ -176,24 +182,25 @@ cdef size_t lay_out(Blocking *blocking, const MatrixPlan *plan) noexcept nogil:
     return blocking.down * blocking.across * ceil_div(p.layers, blocking.layers_together)
 
 
-cdef inline void start_plan(MatrixPlan *plan, const Context *context, const MatrixProduct *product) noexcept nogil:
+cdef inline void make_plan(
+    MatrixPlan *plan, const Context *context, const MatrixProduct *product, size_t variant
+) noexcept:
     plan.context = context
     plan.product = product
     plan.prepare, plan.table_limbs, plan.nanoseconds = NULL, 0, INFINITY
+    PLANNERS[variant](plan)
 
 
 cdef size_t choose_plan(MatrixPlan *plan, const Context *context, const MatrixProduct *product, size_t method) noexcept:
-    """Returns the method that it is a plan for."""
-    cdef size_t best = method or CLASSICAL, other
+    """Returns the variant that it is a plan for. Planning takes time too, so a quick product stops at the first few."""
+    cdef size_t best = 0, variant
     cdef MatrixPlan rival
-    start_plan(plan, context, product)
-    PLANNERS[best](plan)
-    for other in range(CLASSICAL + 1, <size_t>METHOD_COUNT):
-        if method == AUTO and plan.nanoseconds > <double>OBVIOUS_NANOSECONDS:
-            start_plan(&rival, context, product)
-            PLANNERS[other](&rival)
+    plan.nanoseconds = INFINITY
+    for variant in range(<size_t>VARIANTS):
+        if (method == AUTO or method == METHOD_OF[variant]) and plan.nanoseconds > PLANNING_NANOSECONDS * variant:
+            make_plan(&rival, context, product, variant)
             if rival.nanoseconds < plan.nanoseconds:
-                plan[0], best = rival, other
+                plan[0], best = rival, variant
     return best
 
 
@@ -219,16 +226,16 @@ cdef int multiply_matrices(const Context *context, const MatrixProduct *product,
     cdef Blocking blocking
     cdef MatrixPlan plan
     job.workers = 1
-    method = choose_plan(&plan, context, product, method)
+    cdef size_t variant = choose_plan(&plan, context, product, method)
     cdef size_t tasks = lay_out(&blocking, &plan)
     blocking.team = 1
     schedule(job, plan.nanoseconds, 1, 0)
     if job.workers > 1:
         assign_threads(&blocking, job, tasks)
     if job.workers > 1:  # Products that use threads need other scratch.
-        choose_plan(&plan, context, product, method)
+        make_plan(&plan, context, product, variant)
         tasks = lay_out(&blocking, &plan)
-    if plan.convert == transform_panel:
+    if plan.convert in (transform_panel, transform_group):
         build_tables(context.kernels.transform)
 
     cdef double limbs = round_up(plan.table_limbs, 8) + <double>job.threads * blocking.panels_limbs

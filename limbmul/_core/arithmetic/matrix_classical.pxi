@@ -71,7 +71,7 @@ cdef inline void keep_as_rows(MatrixPlan *plan) noexcept nogil:
 
 
 cdef inline double read_price(size_t bits, size_t terms) noexcept nogil:
-    return 0.6 + 0.15 * limbs_for(bits) + 8.0 / terms
+    return (0.74 if bits <= 62 else 0.25 + 0.43 * limbs_for(bits)) + 8.3 / terms
 
 
 cdef void plan_rows(MatrixPlan *plan) noexcept nogil:
@@ -135,23 +135,13 @@ cdef void plan_lanes(MatrixPlan *plan) noexcept nogil:
     plan.scratch_limbs = max(lane_work_limbs(plan.tiling), LANE_ROWS * width + run_limbs(bits, plan.terms))
 
     # Each Karatsuba step makes three products of four, and passes over the digits a few times.
-    cdef double size = plan.tiling.radix * plan.tiling.tile / 64.0, products = size * (size + 2)
+    cdef double size = plan.tiling.radix * plan.tiling.tile / 64.0, products = size * (size + 0.6)
     for _ in range(plan.tiling.levels):
-        products, size = 3 * products + 8 * size, 2 * size
+        products, size = 3 * products + 3.9 * size, 2 * size
     cdef double padding = <double>round_up(plan.product.terms, LANE_ROWS) / plan.product.terms
-    cdef double entry = read_price(bits, plan.terms) + padding * 2.5 * k.prices.converted * width + 8.0 / plan.terms
-    cdef double adding_lanes = 12 + 3.0 * (plan.tiling.tile << plan.tiling.levels)
+    cdef double entry = read_price(bits, plan.terms) + padding * 1.5 * k.prices.converted * width + 17.0 / plan.terms
+    cdef double adding_lanes = 13 + 4.9 * (plan.tiling.tile << plan.tiling.levels)
     price_plan(plan, 1, entry, entry, padding * k.prices.lane_product * products, adding_lanes, 30)
-
-
-cdef void plan_classical(MatrixPlan *plan) noexcept nogil:
-    cdef MatrixPlan in_lanes
-    plan_rows(plan)
-    if plan.nanoseconds > <double>OBVIOUS_NANOSECONDS / 4 and not plan.dot.in_words:
-        start_plan(&in_lanes, plan.context, plan.product)
-        plan_lanes(&in_lanes)
-        if in_lanes.nanoseconds < plan.nanoseconds:
-            plan[0] = in_lanes
 
 
 cdef inline bint add_with_signs(
@@ -234,8 +224,8 @@ cdef void plan_waksman(MatrixPlan *plan) noexcept nogil:
     plan.scratch_limbs = round_up((columns + 2) * size, 8) + 2 * run_limbs(bits, pairs) + plan.dot.scratch_limbs
 
     cdef double sums = 1 + (rows + columns - 1.0) / (rows * columns)
-    cdef double pair = plan.dot.term_nanoseconds + 2 * (15 + plan.context.kernels.prices.added_limb * plan.dot.m)
+    cdef double pair = plan.dot.term_nanoseconds + 15 + 2.1 * plan.context.kernels.prices.added_limb * plan.dot.m
     price_plan(
         plan, 1, read_price(a_bits, plan.terms), read_price(b_bits, plan.terms), sums * pair * pairs / plan.terms,
-        sums * 2 * plan.dot.sum_nanoseconds, 30,
+        sums * 1.3 * plan.dot.sum_nanoseconds, 30,
     )

@@ -94,7 +94,7 @@ cdef inline void cut_for_doubles(MatrixPlan *plan, size_t planes) noexcept nogil
 cdef inline double split_price(const MatrixPlan *plan, size_t side) noexcept nogil:
     cdef const Side *x = &plan.sides[side]
     cdef size_t bits = plan.product.factors[side].numbers.bits
-    cdef double reading = (0.5 if bits <= 62 else 1.2 + 0.25 * limbs_for(bits)) + 15.0 / x.panel_lines
+    cdef double reading = (1.2 if bits <= 62 else 1.5 + 0.033 * limbs_for(bits)) + 12.0 / x.panel_lines
     return reading + plan.context.kernels.prices.converted * x.digits
 
 
@@ -112,13 +112,13 @@ cdef void plan_digits(MatrixPlan *plan) noexcept nogil:
     plan.scratch_limbs = max(planes * plane_for(a.panel_lines * b.panel_lines), term_room(plan))
     price_plan(
         plan, gemm_kernels(plan.context.kernels).lanes, split_price(plan, 0), split_price(plan, 1),
-        prices.fused * a.digits * b.digits, join_price(plan, planes), 80,
+        prices.fused * a.digits * b.digits, join_price(plan, planes), 25 + 22 * planes,
     )
 
 
 cdef inline double join_price(const MatrixPlan *plan, size_t digits) noexcept nogil:
     cdef double converted = plan.context.kernels.prices.converted
-    return 2 * converted * (digits + plan.product.sums.width) + 8.0 / plan.sides[1].panel_lines
+    return converted * (0.38 * digits + 1.7 * plan.product.sums.width) + 7.3 / plan.sides[1].panel_lines
 
 
 cdef inline size_t term_room(const MatrixPlan *plan) noexcept nogil:

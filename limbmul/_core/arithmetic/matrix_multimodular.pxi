@@ -256,11 +256,11 @@ cdef void plan_multimodular(MatrixPlan *plan) noexcept nogil:
         (primes + 1) * plane_for(a.panel_lines * b.panel_lines) + digits * plane_for(CONVERTED_TOGETHER),
     )
 
-    cdef double reducing = prices.converted * primes, joining = join_price(plan, digits)
+    cdef double reducing = 0.26 * prices.converted * primes, joining = join_price(plan, digits)
     price_plan(
         plan, gemm_kernels(plan.context.kernels).lanes,
         split_price(plan, 0) + prices.fused * primes * a.digits + reducing,
         split_price(plan, 1) + prices.fused * primes * b.digits + reducing,
-        prices.fused * primes, prices.fused * (primes + 1) * (digits + 3) + reducing + joining, 100 + 20 * primes,
+        prices.fused * primes, prices.fused * (primes + 1) * (digits + 3) + reducing + joining, 100 + 11 * primes,
     )
-    plan.nanoseconds += 200 + 100 * primes + 0.8 * plan.table_limbs
+    plan.nanoseconds += 38 + 51 * primes + 0.18 * plan.table_limbs

@@ -3,9 +3,7 @@
 # The transform takes no signs, so an entry x of a, of m limbs, becomes x + B^m, and an entry y of b becomes y + B^n.
 # Their product is x y + B^n x + B^m (y + B^n). So a sum must lose B^n times the total of its row, and B^m times that of
 # its column as it was transformed. A panel starts with those totals, and its spectra follow line by line.
-from limbmul._core.algorithms.ntt cimport (
-    domain_need, find_spectrum, longest_transform, sum_products, whole_domain
-)
+from limbmul._core.algorithms.ntt cimport domain_need, find_spectrum, longest_transform, sum_products, whole_domain
 from limbmul._core.arch.kernels cimport NTT_PRIMES, Kernels, Prices, Signed, limb, row_at
 from limbmul._core.arch.limbs cimport add, clear, copy, decrement, negate, round_up
 from limbmul._core.arithmetic.costs cimport transform_price
@@ -73,7 +71,7 @@ cdef void multiply_spectra(
             copy_signed(tile.first + (i * row_step + j) * tile.slot, tile.width, scratch, length)
 
 
-cdef void plan_transform(MatrixPlan *plan) noexcept nogil:
+cdef void plan_spectra(MatrixPlan *plan) noexcept nogil:
     cdef const Prices *prices = &plan.context.kernels.prices
     cdef Side *a = &plan.sides[0]
     cdef Side *b = &plan.sides[1]
@@ -91,5 +89,5 @@ cdef void plan_transform(MatrixPlan *plan) noexcept nogil:
     plan.scratch_limbs = round_up(m + n + 2, 8) + max(room, run_limbs(bits, 1))
 
     cdef double each = transform_price(prices, <double>size / NTT_PRIMES, NTT_PRIMES)
-    cdef double forward = 0.75 * each, passes = prices.added_limb * (m + n)
-    price_plan(plan, 1, forward + passes, forward + passes, prices.leaf * size + 20, each + 2 * passes, 50)
+    cdef double forward = 0.76 * each
+    price_plan(plan, 1, forward, forward, prices.leaf * size + 16, 0.85 * each, 50)

@@ -4,14 +4,23 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from limbmul._core.arch.kernels cimport Rows, Signed, leading_zeros, limb
+from limbmul._core.arch.kernels cimport Rows, Signed, double_limb, leading_zeros, limb
 from limbmul._core.arch.limbs cimport ceil_div, copy, round_up
 
+
+cdef extern from * nogil:
+    ctypedef long long signed_double_limb "__int128"
+
+
+cdef enum:
+    COLUMN_LIMBS = 3  # hold a sum of products of digits, in two's complement
 
 cdef struct Numbers:
     # The numbers at first, first + step and so on, as rows of limbs_for(bits). Rows of one limb are adjacent. They may
     # lie in `room`, which has run_limbs(bits, count).
     Signed (*read)(const Numbers *x, ptrdiff_t first, ptrdiff_t step, size_t count, limb *room) noexcept nogil
+    # The same numbers as words in two's complement. It is called only if bits <= 62.
+    void (*read_words)(const Numbers *x, ptrdiff_t first, ptrdiff_t step, size_t count, limb *words) noexcept nogil
     const void *data
     size_t bits  # at least 1, and enough for every magnitude
 
@@ -57,6 +66,29 @@ cdef inline void copy_signed(limb *r, size_t width, const limb *x, size_t n) noe
     copy(r, x, min(width, n))
     if width > n:
         memset(r + n, <int64_t>x[n - 1] >> 63, (width - n) * sizeof(limb))
+
+
+cdef inline void join_columns(
+    limb *r, size_t width, const limb *columns, size_t step, size_t count, unsigned bits
+) noexcept nogil:
+    """r = the sum of column i times 2^(i bits). What is still to carry is low + B high, and stays below 2^148."""
+    cdef signed_double_limb high = 0
+    cdef double_limb total, pending = 0
+    cdef size_t filled = 0, i = 0
+    cdef limb low = 0
+    while width:
+        if i < count:
+            total = <double_limb>low + columns[0]
+            high += <signed_double_limb>(<double_limb>columns[2] << 64 | columns[1]) + <limb>(total >> 64)
+            low, columns, i = <limb>total, columns + step, i + 1
+        pending |= <double_limb>(low & ~<limb>0 >> (64 - bits)) << (filled if bits < 64 else 0)
+        low = <limb>((<double_limb>high << 64 | low) >> bits)
+        high >>= bits
+        filled += bits
+        if bits == 64 or filled >= 64:
+            r[0] = <limb>pending
+            pending >>= 64
+            r, width, filled = r + 1, width - 1, filled - 64
 
 
 cdef inline bint digits_fit(size_t a_bits, size_t b_bits, size_t terms, size_t size, size_t room) noexcept nogil:

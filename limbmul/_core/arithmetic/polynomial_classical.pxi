@@ -2,8 +2,7 @@
 from libc.stddef cimport ptrdiff_t
 
 from limbmul._core.arch.kernels cimport Signed, limb, row_at
-from limbmul._core.arch.limbs cimport clear
-from limbmul._core.arithmetic.dots cimport dot, plan_dot, read_terms, terms_limbs
+from limbmul._core.arithmetic.dots cimport WORD_MARGIN, dot, keep_scalar, plan_dot, read_terms, terms_limbs
 from limbmul._core.arithmetic.numbers cimport limbs_for, signed_from
 from limbmul._core.arithmetic.polynomial_plan cimport PolynomialPlan, Window, longest_window
 from limbmul._core.runtime.job cimport cancelled_at
@@ -21,15 +20,23 @@ cdef void reverse_b(PolynomialPlan *plan, limb *scratch) noexcept nogil:
 
 
 cdef inline void convolve_words(const Window *window, const limb *a, const limb *reversed_b, size_t n) noexcept nogil:
-    """A term of b at a time, since the sums are too short to repay a loop each."""
-    cdef size_t start = window.skipped, stop = start + window.count, j, k
-    cdef limb *r = window.sums.first
-    cdef limb factor
-    clear(r, window.count)
-    for j in range(max(start + 1, window.length) - window.length, min(n, stop)):
-        factor = reversed_b[n - 1 - j]
-        for k in range(max(start, j), min(stop, window.length + j)):
-            r[k - start] += a[k - j] * factor
+    """Four sums at a time, since each is too short to repay a loop. At the ends they reach into the margins of a."""
+    cdef size_t done = 0, k, i, j
+    cdef const limb *x
+    cdef limb sums[WORD_MARGIN]
+    while done < window.count:
+        k = window.skipped + done
+        for i in range(<size_t>WORD_MARGIN):
+            sums[i] = 0
+        for j in range(max(k + 1, window.length) - window.length, min(k + WORD_MARGIN, n)):
+            x = a + k - j
+            for i in range(<size_t>WORD_MARGIN):
+                sums[i] += x[i] * reversed_b[n - 1 - j]
+                keep_scalar(sums[i])
+        for i in range(<size_t>WORD_MARGIN):
+            if done + i < window.count:
+                window.sums.first[done + i] = sums[i]
+        done += WORD_MARGIN
 
 
 cdef void multiply_classically(const PolynomialPlan *plan, const Window *window, limb *scratch) noexcept nogil:
@@ -69,5 +76,5 @@ cdef void plan_classical(PolynomialPlan *plan) noexcept nogil:
     plan.prepared_limbs = terms_limbs(&plan.dot, p.b.numbers.bits, p.b.length)
     plan.scratch_limbs = plan.dot.scratch_limbs + terms_limbs(&plan.dot, p.a.numbers.bits, longest_window(plan))
     plan.nanoseconds = (terms_before(p, p.start + p.count) - terms_before(p, p.start)) * plan.dot.term_nanoseconds
-    plan.nanoseconds += p.count * (0 if plan.dot.in_words else plan.dot.sum_nanoseconds)
-    plan.nanoseconds += (p.a.length + p.b.length) * (1 + 0.15 * limbs_for(p.a.numbers.bits))
+    plan.nanoseconds += p.count * (0.76 if plan.dot.in_words else plan.dot.sum_nanoseconds)
+    plan.nanoseconds += (p.a.length + p.b.length) * (0.43 if plan.dot.in_words else 0.25 + 0.15 * plan.dot.m)

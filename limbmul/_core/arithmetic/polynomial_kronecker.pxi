@@ -124,4 +124,4 @@ cdef void plan_kronecker(PolynomialPlan *plan) noexcept nogil:
     plan.scratch_limbs = round_up(m + 1, 8) + round_up(n + 1, 8) + round_up(m + n + 1, 8)
     plan.scratch_limbs += max(need(plan.context, m, n, square), reading_limbs(&p.a) + reading_limbs(&p.b))
     plan.nanoseconds = product_price(&plan.context.kernels.prices, m, n) * (0.7 if square else 1)
-    plan.nanoseconds += 60 + (length + p.b.length + p.count) * (2 + 0.6 * p.sums.width)
+    plan.nanoseconds += 110 + (length + p.b.length + p.count) * (0.25 + 1.3 * p.sums.width)

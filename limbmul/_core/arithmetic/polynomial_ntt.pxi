@@ -9,31 +9,28 @@
 # In chunks, the transform wraps around after c coefficients. What wraps falls on the first len(b) - 1 coefficients of a
 # window's product, and those are skipped anyway. So a chunk has c - len(b) + 1 results.
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from limbmul._core.algorithms.ntt cimport (
-    SHORTEST_PERIOD, Coefficients, coefficient_domain, coefficient_need, convolve_coefficients, longest_transform
+    SHORTEST_PERIOD, Coefficients, coefficient_domain, coefficient_need, convolve_coefficients, longest_transform,
+    transform_coefficients,
 )
 from limbmul._core.arch.kernels cimport (
-    NTT_PRIME_BITS, NTT_PRIMES, ROWS_MULTIPLY, ROWS_PREPARE, ROWS_REUSE, ROWS_SQUARE, Prices, Signed, double_limb, limb,
-    row_at,
+    NTT_PRIMES, NTT_PRIME_BITS, ROWS_MULTIPLY, ROWS_REUSE, ROWS_SQUARE, Prices, RowFactors, Signed, double_limb,
+    limb, row_at,
 )
 from limbmul._core.arch.limbs cimport ceil_div, copy, round_up
 from limbmul._core.arithmetic.costs cimport transform_price
-from limbmul._core.arithmetic.numbers cimport bits_for, limbs_for, run_limbs, sign_limbs, widest_digit
+from limbmul._core.arithmetic.numbers cimport (
+    COLUMN_LIMBS, bits_for, join_columns, limbs_for, run_limbs, sign_limbs, widest_digit
+)
 from limbmul._core.arithmetic.polynomial_plan cimport (
     PolynomialPlan, Splitting, Window, longest_window, read_coefficients, window_for
 )
 from limbmul._core.runtime.job cimport Job, interrupted, spread
 
 
-cdef extern from * nogil:
-    ctypedef long long signed_double_limb "__int128"
-
-
 cdef enum:
-    COLUMN_LIMBS = 3  # hold a column of digits
     FEWEST_DIGIT_BITS = 16  # Shorter ones never beat a prime more.
 
 cdef struct Joining:
@@ -78,38 +75,20 @@ cdef Coefficients read_digits(
     return Coefficients(digits, <char *>room, count * spacing)
 
 
-cdef inline void join_columns(limb *r, size_t width, const limb *columns, size_t count, unsigned bits) noexcept nogil:
-    """r = the sum of columns[i] 2^(i bits). What is still to carry is low + B high, and stays below 2^148."""
-    cdef signed_double_limb high = 0
-    cdef double_limb total, pending = 0
-    cdef size_t filled = 0, i = 0
-    cdef limb low = 0
-    while width:
-        if i < count:
-            total = <double_limb>low + columns[0]
-            high += <signed_double_limb>(<double_limb>columns[2] << 64 | columns[1]) + <limb>(total >> 64)
-            low, columns, i = <limb>total, columns + COLUMN_LIMBS, i + 1
-        pending |= <double_limb>(low & ~<limb>0 >> (64 - bits)) << filled
-        low = <limb>((<double_limb>high << 64 | low) >> bits)
-        high >>= bits
-        filled += bits
-        if filled >= 64:
-            r[0] = <limb>pending
-            pending >>= 64
-            r, width, filled = r + 1, width - 1, filled - 64
-
-
 cdef void join_run(void *argument, size_t index, size_t worker) noexcept nogil:
     cdef const Joining *joining = <const Joining *>argument
     cdef const Window *window = joining.window
     cdef Splitting splitting = joining.plan.splitting
     cdef size_t run = results_together(window), i
+    cdef const limb *columns
+    cdef limb *r
     for i in range(index * run, min(index * run + run, window.count)):
-        join_columns(
-            window.sums.first + i * window.sums.slot, window.sums.width,
-            joining.columns + (window.skipped + i) * splitting.spacing * COLUMN_LIMBS, splitting.spacing,
-            splitting.digit_bits,
-        )
+        r = window.sums.first + i * window.sums.slot
+        columns = joining.columns + (window.skipped + i) * splitting.spacing * COLUMN_LIMBS
+        if splitting.digit_bits == 64:  # As a constant, it leaves no shifts.
+            join_columns(r, window.sums.width, columns, COLUMN_LIMBS, splitting.spacing, 64)
+        else:
+            join_columns(r, window.sums.width, columns, COLUMN_LIMBS, splitting.spacing, splitting.digit_bits)
 
 
 cdef inline size_t column_limbs(const PolynomialPlan *plan) noexcept nogil:
@@ -128,7 +107,7 @@ cdef inline size_t waiting_limbs(const PolynomialPlan *plan) noexcept nogil:
 cdef void transform_b(PolynomialPlan *plan, limb *scratch) noexcept nogil:
     cdef Coefficients b = read_digits(plan, &plan.product.b, 0, plan.product.b.length, scratch)
     if not plan.context.job.cancelled:
-        convolve_coefficients(plan.context, &plan.domain, ROWS_PREPARE, NULL, 1, 0, b, b, NULL, plan.prepared)
+        transform_coefficients(plan.context, &plan.domain, b, plan.prepared)
 
 
 cdef void multiply_by_transform(const PolynomialPlan *plan, const Window *window, limb *scratch) noexcept nogil:
@@ -146,7 +125,7 @@ cdef void multiply_by_transform(const PolynomialPlan *plan, const Window *window
         return
     convolve_coefficients(
         plan.context, &plan.domain, plan.kind, columns, width, (window.skipped + window.count) * spacing, a, b,
-        plan.prepared, room,
+        RowFactors(plan.prepared, NULL, 1, 0), room,
     )
     cdef Joining joining = Joining(plan, window, columns)
     if spacing > 1:
@@ -180,7 +159,7 @@ cdef void plan_ntt(PolynomialPlan *plan) noexcept nogil:
     cdef size_t window = window_for(p, 0, p.count).length, longest = longest_transform(plan.context.kernels.transform)
     cdef size_t whole = (window + n - 1) * spacing, length = whole, chunk
     cdef size_t period = max(<size_t>1 << bits_for((n + 1) * spacing - 1), <size_t>SHORTEST_PERIOD)
-    cdef double handling = 0.4 if spacing == 1 else 1.5, price
+    cdef double handling = 0.25 if spacing == 1 else 2.1 if plan.splitting.digit_bits == 64 else 4.1, price
     plan.kind, plan.chunk = ROWS_SQUARE if p.square and window == n else ROWS_MULTIPLY, p.count
     if whole <= longest:
         plan.nanoseconds = (3 if plan.kind == ROWS_MULTIPLY else 2.1) * transform_price(prices, whole, primes)
@@ -201,4 +180,4 @@ cdef void plan_ntt(PolynomialPlan *plan) noexcept nogil:
     plan.scratch_limbs += digits_limbs(plan, &p.b, n) if plan.kind != ROWS_SQUARE else 0
     if plan.kind == ROWS_REUSE:
         plan.prepare, plan.prepared_limbs = transform_b, room
-    plan.nanoseconds += 100
+    plan.nanoseconds = plan.nanoseconds + 160

@@ -15,7 +15,7 @@ from limbmul._core.runtime.memory cimport allocate, release, require_memory
 
 
 cdef enum:
-    OBVIOUS_NANOSECONDS = 400  # A classical product this quick would not repay planning the others.
+    OBVIOUS_NANOSECONDS = 500  # A classical product this quick would not repay planning the others.
     RUN_LIMBS = 1024  # of coefficients that are read together, which the first-level cache holds
 
 include "polynomial_classical.pxi"

@@ -1,4 +1,4 @@
 from limbmul._core.cells.store cimport CellArray
 
 
-cdef object matrix_product(CellArray a, CellArray b)
+cpdef object matrix_product(CellArray left, CellArray right, object method, object workers)

@@ -1,5 +1,6 @@
 from ..._values.base import Values
 
+def matrix_product(left: Values, right: Values, method: str, workers: int | None) -> Values | int | None: ...
 def sums_of_products(
     left: Values, right: Values, method: str, workers: int | None, insist: bool = False
 ) -> Values | None: ...

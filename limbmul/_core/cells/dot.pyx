@@ -74,7 +74,7 @@ cdef object multiply_entries(
     return None if a.source.outgrown or b.source.outgrown else seal_sums(&job, p.sums, cells, heap)
 
 
-cdef object matrix_product(CellArray left, CellArray right):
+cpdef object matrix_product(CellArray left, CellArray right, object method, object workers):
     """left @ right, for the aligned, even arrays of one or two axes that need no more thought. Otherwise None."""
     if contents_of(left).cells.ndim > 2 or contents_of(right).cells.ndim > 2:
         return None
@@ -89,7 +89,7 @@ cdef object matrix_product(CellArray left, CellArray right):
     if p.terms == 1 and extents[0] * extents[1] > IN_PLACE_CELLS // 64:
         return None  # An outer product is quicker elementwise.
     cdef Dimensions shape = Dimensions(a.shape.axes + b.shape.axes - 2, &extents[2 - a.shape.axes])
-    return multiply_entries(&p, a, b, shape, 0, None, False)
+    return multiply_entries(&p, a, b, shape, method_in(MATRIX_METHODS, method), workers, False)
 
 
 def sums_of_products(CellArray left, CellArray right, method, workers, bint insist=False):

@@ -14,6 +14,7 @@ cdef enum:
 
 cdef struct CellSource:
     const cell *first
+    bint is_live  # These are an array's own cells, and not a snapshot.
     bint outgrown  # Another thread has assigned a value that is wider than any that was measured.
 
 

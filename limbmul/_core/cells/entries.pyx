@@ -55,6 +55,24 @@ cdef Signed read_small(const Numbers *x, ptrdiff_t first, ptrdiff_t step, size_t
     return Signed(Rows(<char *>magnitudes, sizeof(limb)), <char *>room)
 
 
+cdef void read_words(const Numbers *x, ptrdiff_t first, ptrdiff_t step, size_t count, limb *words) noexcept nogil:
+    """A cell that still fits, plus the greatest such cell, is at most twice the greatest."""
+    cdef CellSource *source = <CellSource *>x.data
+    cdef const cell *cells = source.first + first
+    cdef limb greatest = (<limb>2 << x.bits) - 2, strays = 0
+    cdef size_t i
+    cdef cell c
+    if not source.is_live:
+        for i in range(count):
+            words[i] = cells[<ptrdiff_t>i * step] >> 1
+        return
+    for i in range(count):
+        c = cells[<ptrdiff_t>i * step]
+        words[i], strays = c >> 1, strays | c & 1 | (c + greatest > 2 * greatest)
+    if strays:
+        source.outgrown = True
+
+
 cdef Signed read_any(const Numbers *x, ptrdiff_t first, ptrdiff_t step, size_t count, limb *room) noexcept nogil:
     """The limbs stay where they are if they already form rows."""
     cdef CellSource *source = <CellSource *>x.data
@@ -70,7 +88,7 @@ cdef Signed read_any(const Numbers *x, ptrdiff_t first, ptrdiff_t step, size_t c
             (<char *>room)[done + i] = <limb>cells[i] >> 63
         if run == count and width > 1 and are_rows(cells, run, width):
             return Signed(rows_at(cells, run), <char *>room)
-        if stats_of(cells, run).widest > width:
+        if source.is_live and stats_of(cells, run).widest > width:
             source.outgrown = True
             for i in range(run):
                 cells[i] = 0
@@ -122,7 +140,7 @@ cdef int measure(Entries x, const Walk *walk, bint exactly) except -1:
         if start % (1024 * BLOCK_CELLS) == 0:
             PyErr_CheckSignals()
     x.numbers.bits = 64 * (x.widest - 1) + bits_for(top) if x.widest else min(bits_for(top), <size_t>SMALL_BITS)
-    x.numbers.read, x.numbers.data = read_any if x.widest else read_small, &x.source
+    x.numbers.read, x.numbers.read_words, x.numbers.data = read_any if x.widest else read_small, read_words, &x.source
     return 0
 
 
@@ -145,7 +163,7 @@ cdef Entries entries_in_place(CellArray array):
     cdef int axis
     contents.store.pin()
     x.owner, x.pinned, x.shape = contents, contents.store, dimensions_of(contents.cells)
-    x.source.first = first_cell(contents.cells)
+    x.source.first, x.source.is_live = first_cell(contents.cells), True
     for axis in range(min(x.shape.axes, 3)):
         x.strides[axis] = contents.cells.strides[x.shape.axes - 1 - axis] >> 3
     walk_array(&walk, contents.cells)

@@ -73,7 +73,7 @@ cdef object replace(CellArray array, object result):
 cdef object multiply_matrices(Operators array, object other, Side side):
     operand = as_operand(other)
     if isinstance(operand, CellArray):
-        result = matrix_product(operand, array) if side == RIGHT else matrix_product(array, operand)
+        result = matrix_product(operand if side == RIGHT else array, array if side == RIGHT else operand, "auto", None)
         if result is not None:
             return replace(array, result) if side == IN_PLACE else result
     return array._operate("matmul", other, side == RIGHT, side == IN_PLACE)

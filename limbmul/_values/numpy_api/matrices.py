@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import ArrayLike
 
+from ..._core.cells.dot import matrix_product
 from ..._core.runtime.memory import require
 from ..base import Function, Values
 from ..compute.contraction import sums_of_products
@@ -44,6 +45,8 @@ def _stacked(rows: Values, columns: Values, method: str, workers: int | None) ->
 
 
 def matmul(a: Values, b: Values, method: str = "auto", workers: int | None = None) -> Any:
+    if (product := matrix_product(a, b, method, workers)) is not None:
+        return product
     if not (a.ndim and b.ndim):
         raise ValueError("matmul takes no scalars; use * instead")
     rows, columns = a[None] if a.ndim == 1 else a, b[None] if b.ndim == 1 else b.swapaxes(-1, -2)

@@ -68,6 +68,13 @@ def test_extreme_values_in_each_sign(backend, method, terms):
         assert product.tolist() == [[terms * x * y * s * t for t in (1, -1)] for s in (1, -1)], (a_bits, b_bits)
 
 
+@pytest.mark.parametrize(("lines", "terms", "limbs"), [(8, 128, 100), (19, 129, 63), (16, 33, 129), (9, 8, 1000)])
+def test_extreme_values_in_every_lane_of_a_transform(backend, lines, terms, limbs):
+    signs, x = lm.array([(-1) ** (i // 3) for i in range(lines)])[:, None], 2 ** (64 * limbs) - 1
+    a = (signs * x).repeat(terms, 1)
+    assert np.array_equal(lm.matmul(a, a.T, method="transform"), signs * signs.T * (terms * x * x))
+
+
 @pytest.mark.parametrize("terms", [32, 128, 512])
 def test_residues_as_large_as_they_can_be(backend, terms):
     """Half a prime times its cofactor is half that prime on the left, and half the prime is on the right."""

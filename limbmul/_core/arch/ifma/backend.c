@@ -28,7 +28,7 @@ const Backend ifma_backend = {
     .lopsided_ntt = 130,
     .prices = {.word_product = 0.04, .edge = 1.5, .call = 15, .linear_call = 4.5,
                .added_limb = 0.16, .scaled_limb = 0.58, .transform = 0.2,
-               .lane_product = 0.03, .fused = 0.017, .converted = 0.15, .leaf = 0.35},
+               .lane_product = 0.065, .fused = 0.022, .converted = 0.22, .leaf = 0.8},
     .crossovers = {.recursive = 28, .batch_reciprocal = 10, .shared_reciprocal = 40, .own_reciprocal = 280,
                    .read_piece = 48, .folded = 20, .dispatched = 62, .half_gcd = 32,
                    .lane_power = 1, .lane_divisor = 2, .lane_power_rows = 3},

@@ -16,7 +16,7 @@ const Backend neon_backend = {
     .lopsided_ntt = 130,
     .prices = {.word_product = 0.37, .edge = 0.4, .call = 5.6, .linear_call = 1.5,
                .added_limb = 0.35, .scaled_limb = 0.9, .transform = 0.8,
-               .lane_product = 0, .fused = 0.045, .converted = 0.6, .leaf = 1.2},
+               .lane_product = 0, .fused = 0.06, .converted = 0.8, .leaf = 2.2},
     .crossovers = {.recursive = 40, .batch_reciprocal = 200, .shared_reciprocal = 200, .own_reciprocal = 800,
                    .read_piece = 80, .folded = 80, .dispatched = 32, .half_gcd = 64,
                    .lane_power = 5, .lane_divisor = 48, .lane_power_rows = 6},

@@ -8,7 +8,8 @@ __extension__ typedef __int128 signed_double_limb;
 INLINE void write_coefficient(limb *r, size_t width, vec *const x[NTT_PRIMES], size_t used, size_t i, int lane)
 {
     const limb p = MODULI[used - 1], top = integer_at(x[used - 1] + i, lane);
-    signed_double_limb high = (int64_t)(top - (top > p / 2 ? p : 0));
+    /* A mask and not a branch, since signs are random. */
+    signed_double_limb high = (int64_t)(top - (p & (limb)((int64_t)(p / 2 - top) >> 63)));
     if (used == 3)
         high = (signed_double_limb)(int64_t)high * (int64_t)MODULI[1] + integer_at(x[1] + i, lane);
     if (used == 1) {

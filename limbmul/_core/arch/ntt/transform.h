@@ -174,5 +174,30 @@ static void convolve_rows(const Matrix *m, size_t prime, RowWork kind, limb *a, 
     }
 }
 
+/* A reduced sum takes three products before it must be reduced again: 1.001p + 3 (2p) < 8p, or p / 2 + 3 (3p / 4) < 4p
+ * in doubles. The terms lie too far apart for the hardware to prefetch them. */
+static void multiply_points(size_t prime, limb *r, const RowFactors *factors, size_t vectors)
+{
+    const Field f = primes[prime].field;
+    const size_t terms = factors->terms, spacing = factors->spacing;
+    for (size_t at = 0; at < vectors * LANES; at += LANES) {
+        const limb *x = factors->x + at, *y = factors->y + at;
+        vec sums[LANES] = {0};
+        for (size_t term = 0; term < terms;) {
+            for (const size_t stop = lesser(term + 3, terms); term < stop; term++) {
+                const Twiddle w = make_twiddle(&f, *(const vec *)(y + term * spacing));
+                __builtin_prefetch(x + term * spacing + 8);
+                __builtin_prefetch(y + term * spacing + 8);
+                UNROLL for (size_t i = 0; i < LANES; i++)
+                    sums[i] = add(sums[i], mul(&f, broadcast(x + term * spacing + i), w));
+            }
+            UNROLL for (size_t i = 0; i < LANES; i++)
+                sums[i] = reduce(&f, sums[i]);
+        }
+        UNROLL for (size_t i = 0; i < LANES; i++)
+            *(vec *)(r + i * spacing + at) = sums[i];
+    }
+}
+
 const Transform TRANSFORM = {LANES, build_tables, forward_strip, inverse_strip, scatter, gather, convolve_rows,
-                             recombine, reconstruct};
+                             recombine, reconstruct, multiply_points};

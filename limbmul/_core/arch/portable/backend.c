@@ -21,7 +21,7 @@ const Backend portable_backend = {
     .lopsided_ntt = 110,
     .prices = {.word_product = 0.75, .edge = 0, .call = 5.6, .linear_call = 1.5,
                .added_limb = 0.79, .scaled_limb = 1.2, .transform = 1.4,
-               .lane_product = 0, .fused = 0.1, .converted = 0.6, .leaf = 2},
+               .lane_product = 0, .fused = 0.11, .converted = 0.8, .leaf = 4.1},
     .crossovers = {.recursive = 40, .batch_reciprocal = 200, .shared_reciprocal = 200, .own_reciprocal = 800,
                    .read_piece = 80, .folded = 80, .dispatched = 30, .half_gcd = 64},
 };
