@@ -36,6 +36,6 @@ cdef inline double term_price(const Prices *prices, size_t m, size_t n) noexcept
     m, n = max(m, n), min(m, n)
     if m == 1:
         return 1.4
-    if n <= SMALL_LIMBS:  # A long row by one limb takes as long as by two.
-        return 2.9 + max(prices.word_product, 0.36) * m * (n + (n == 1 and m > 16))
+    if n <= SMALL_LIMBS:
+        return 2.9 + max(prices.word_product, 0.36) * m * n
     return product_price(prices, m, n) + prices.added_limb * (m + n)

@@ -9,7 +9,7 @@ from limbmul._core.arch.kernels cimport Rows, Signed, limb
 from limbmul._core.arch.limbs cimport ceil_div, copy_padded
 from limbmul._core.arithmetic.numbers cimport bits_for, limbs_for, sign_limbs
 from limbmul._core.cells.block cimport BLOCK_CELLS
-from limbmul._core.cells.encoding cimport Value, read_value, seal, small_magnitude, stored_length, top_limb
+from limbmul._core.cells.encoding cimport Value, is_big, read_value, seal, stored_length, top_limb
 from limbmul._core.cells.staging cimport are_rows, rows_at
 from limbmul._core.cells.store cimport (
     Contents, Snapshot, array_owning, contents_of, first_cell, int_of, new_heap, stats_of, strided_snapshot_of
@@ -105,14 +105,20 @@ cdef Signed read_any(const Numbers *x, ptrdiff_t first, ptrdiff_t step, size_t c
     return Signed(Rows(<char *>rows, width * sizeof(limb)), <char *>room)
 
 
+cdef inline limb doubled_magnitudes(const cell *cells, size_t count) noexcept nogil:
+    """The bits that are set in the magnitude of any cell. The lowest is clear only if all the values are small."""
+    cdef limb bits = 0, sign
+    cdef size_t i
+    for i in range(count):
+        sign = <limb>cells[i] >> 63  # Vectors of SSE2 have no signed shift.
+        bits |= (cells[i] ^ -sign) + sign
+    return bits
+
+
 cdef inline limb top_bits(const cell *cells, size_t count, size_t widest) noexcept nogil:
     """The bits that are set in the top limb of any value of this stored length."""
     cdef limb bits = 0
     cdef size_t i
-    if not widest:
-        for i in range(count):
-            bits |= small_magnitude(cells[i])
-        return bits
     for i in range(count):
         if bits >> 63:
             break
@@ -127,19 +133,22 @@ cdef int measure(Entries x, const Walk *walk, bint exactly) except -1:
     cdef size_t start = 0, run
     cdef const cell *cells
     cdef LengthStats stats
-    cdef limb top = 0
+    cdef limb top = 0, small = 0
     while start < x.count:
         run = min(x.count - start, <size_t>BLOCK_CELLS)
         cells = cells_from(walk, start, run, room)
-        stats = stats_of(cells, run)
-        if stats.widest > x.widest:
-            x.widest, top = stats.widest, 0 if exactly else ~<limb>0
-        if stats.widest == x.widest and not top >> 63:
-            top |= top_bits(cells, run, x.widest)
-        x.stored_limbs, start = x.stored_limbs + stats.total, start + run
+        small |= 1 if x.widest or is_big(cells[0]) else doubled_magnitudes(cells, run)
+        if small & 1:
+            stats = stats_of(cells, run)
+            if stats.widest > x.widest:
+                x.widest, top = stats.widest, 0 if exactly else ~<limb>0
+            if x.widest and stats.widest == x.widest and not top >> 63:
+                top |= top_bits(cells, run, x.widest)
+            x.stored_limbs += stats.total
+        start += run
         if start % (1024 * BLOCK_CELLS) == 0:
             PyErr_CheckSignals()
-    x.numbers.bits = 64 * (x.widest - 1) + bits_for(top) if x.widest else min(bits_for(top), <size_t>SMALL_BITS)
+    x.numbers.bits = 64 * (x.widest - 1) + bits_for(top) if x.widest else min(bits_for(small >> 1), <size_t>SMALL_BITS)
     x.numbers.read, x.numbers.read_words, x.numbers.data = read_any if x.widest else read_small, read_words, &x.source
     return 0
 

@@ -38,7 +38,12 @@ void scalar_sqr(limb *r, const limb *a, size_t n)
     scalar_add_diagonal(r, a, n);
 }
 
-static limb addmul(limb *r, const limb *a, size_t m, const limb *b, size_t n) { return addmul_strips[n](r, a, m, b); }
+static limb addmul(limb *r, const limb *a, size_t m, const limb *b, size_t n)
+{
+    if (n > 1 || m <= 8) /* A long strip of one limb would be bound by latency. */
+        return addmul_strips[n](r, a, m, b);
+    return __builtin_add_overflow(r[m], scalar_addmul_1(r, r, a, m, b[0]), r + m);
+}
 
 /* Each strip takes the rows that reach the range. So b[j] skips at most (a mod B^(start - j)) b[j] B^j, which is
  * below B^(start + 1). A strip carries out of its top only if that lies beyond `stop`. */
