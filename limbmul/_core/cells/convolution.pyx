@@ -9,7 +9,7 @@ from limbmul._core.arithmetic.numbers cimport sum_bits
 from limbmul._core.arithmetic.polynomials cimport DensePolynomial, PolynomialProduct, multiply_polynomials
 from limbmul._core.cells.entries cimport PADDING, Entries, entries_of, method_in, open_sums, padding_of, seal_sums
 from limbmul._core.cells.store cimport CellArray, Heap, new_ndarray, read
-from limbmul._core.cells.strided cimport Dimensions, as_tuple, size_of
+from limbmul._core.rows.strided cimport Dimensions, as_tuple, size_of
 from limbmul._core.runtime.job cimport Job, begin
 
 from limbmul._core.arithmetic.polynomials import METHODS

@@ -11,7 +11,7 @@ from limbmul._core.arithmetic.matrices cimport Matrices, MatrixProduct, matrix_n
 from limbmul._core.arithmetic.numbers cimport limbs_for, sum_bits
 from limbmul._core.cells.entries cimport PADDING, Entries, entries_of, method_in, open_sums, padding_of, seal_sums
 from limbmul._core.cells.store cimport Heap, array_owning, contents_of, new_ndarray
-from limbmul._core.cells.strided cimport Dimensions, as_tuple, dimensions_of, extent_from_right, size_of
+from limbmul._core.rows.strided cimport Dimensions, as_tuple, dimensions_of, extent_from_right, size_of
 from limbmul._core.runtime.job cimport Job, begin
 
 from limbmul._core.arithmetic.matrices import METHODS

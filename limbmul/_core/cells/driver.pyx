@@ -24,8 +24,8 @@ from limbmul._core.cells.store cimport (
     CellArray, Heap, Snapshot, Store, array_borrowing, array_owning, blank_snapshot, held_by, int_of, joined, new_heap,
     new_ndarray, new_store, stats_of, stats_of_one, strided_snapshot_of, walk_snapshot, write_int,
 )
-from limbmul._core.cells.strided cimport NUMPY_AXES, Dimensions, Walk, as_tuple, cells_from, extent_from_right, size_of
 from limbmul._core.convert.ints cimport limbs_in
+from limbmul._core.rows.strided cimport NUMPY_AXES, Dimensions, Walk, as_tuple, cells_from, extent_from_right, size_of
 from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish, is_brief, run_tasks, schedule
 from limbmul._core.runtime.memory cimport MUCH_LIMBS, allocate, release, require_memory
 

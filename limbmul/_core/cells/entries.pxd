@@ -5,7 +5,7 @@ from libc.stddef cimport ptrdiff_t
 from limbmul._core.arch.cells cimport cell
 from limbmul._core.arithmetic.numbers cimport Numbers, Sums
 from limbmul._core.cells.store cimport CellArray, Heap, Store
-from limbmul._core.cells.strided cimport Dimensions
+from limbmul._core.rows.strided cimport Dimensions
 from limbmul._core.runtime.job cimport Job
 
 

@@ -14,7 +14,7 @@ from limbmul._core.cells.staging cimport are_rows, rows_at
 from limbmul._core.cells.store cimport (
     Contents, Snapshot, array_owning, contents_of, first_cell, int_of, new_heap, stats_of, strided_snapshot_of
 )
-from limbmul._core.cells.strided cimport NUMPY_AXES, Walk, cells_from, dimensions_of, walk_array, walk_without_repeats
+from limbmul._core.rows.strided cimport NUMPY_AXES, Walk, cells_from, dimensions_of, walk_array, walk_without_repeats
 from limbmul._core.runtime cimport backend
 from limbmul._core.runtime.job cimport finish, run_tasks, schedule
 

@@ -16,8 +16,8 @@ from limbmul._core.cells.store cimport (
     Contents, Heap, Snapshot, Store, blank_snapshot, contents_of, copy_cells, first_cell, int_of, new_ndarray,
     new_store, require_writable, snapshot_of, stats_of, strided_snapshot_of, view_of, walk_snapshot,
 )
-from limbmul._core.cells.strided cimport Dimensions, Walk, cell_at, dimensions_of, size_of, transfer, walk_array
 from limbmul._core.cells.sums cimport Segments, blank_bounds, equal_segments, segments_of, sum_segments
+from limbmul._core.rows.strided cimport Dimensions, Walk, cell_at, dimensions_of, size_of, transfer, walk_array
 from limbmul._core.runtime.memory cimport require_memory
 from limbmul._core.runtime.polling cimport check_signals
 

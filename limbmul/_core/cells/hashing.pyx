@@ -8,7 +8,7 @@ from limbmul._core.cells.encoding cimport Value, compare_cells, is_big, length, 
 from limbmul._core.cells.store cimport (
     CellArray, Contents, Snapshot, contents_of, copy_cells, first_cell, new_ndarray, snapshot_of
 )
-from limbmul._core.cells.strided cimport Walk, dimensions_of, walk_array
+from limbmul._core.rows.strided cimport Walk, dimensions_of, walk_array
 from limbmul._core.runtime.job cimport Job, begin, finish
 from limbmul._core.runtime.polling cimport cancelled_before
 

@@ -16,8 +16,8 @@ from limbmul._core.cells.store cimport (
     Contents, Store, array_borrowing, contents_of, int_of, read, replace_contents, require_writable,
     reshape_in_place, stats_of, view_of, write_int,
 )
-from limbmul._core.cells.strided cimport Walk, cells_from, skip_broadcast_axes, walk_array
 from limbmul._core.convert.ints cimport bits_in, limbs_in
+from limbmul._core.rows.strided cimport Walk, cells_from, skip_broadcast_axes, walk_array
 from limbmul._core.runtime.polling cimport check_signals
 
 import numpy as np

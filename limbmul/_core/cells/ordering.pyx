@@ -16,8 +16,8 @@ from limbmul._core.cells.store cimport (
     Contents, array_borrowing, blank_snapshot, contents_of, first_cell, new_ndarray, snapshot_of, strided_snapshot_of,
     walk_snapshot,
 )
-from limbmul._core.cells.strided cimport Dimensions, Walk, cell_at, cells_from, size_of, walk_array
 from limbmul._core.cells.sums cimport blank_bounds, equal_segments
+from limbmul._core.rows.strided cimport Dimensions, Walk, cell_at, cells_from, size_of, walk_array
 from limbmul._core.runtime.job cimport Job, begin, cancelled_at, finish
 from limbmul._core.runtime.polling cimport cancelled_among, cancelled_before, check_signals
 

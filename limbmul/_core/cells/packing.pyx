@@ -15,8 +15,8 @@ from limbmul._core.cells.store cimport (
     Contents, Heap, Snapshot, array_owning, contents_of, first_cell, int_of, new_cells, new_heap, new_ndarray,
     snapshot_of, stats_of,
 )
-from limbmul._core.cells.strided cimport Dimensions, Walk, as_tuple, dimensions_of, transfer, walk_array
 from limbmul._core.convert.ints cimport bits_in, is_negative, read_int
+from limbmul._core.rows.strided cimport Dimensions, Walk, as_tuple, dimensions_of, transfer, walk_array
 from limbmul._core.runtime.memory cimport MUCH_LIMBS, require_memory
 from limbmul._core.runtime.polling cimport check_signals
 

@@ -8,7 +8,7 @@ from limbmul._core.cells.store cimport (
     CellArray, Contents, Heap, Snapshot, array_borrowing, contents_of, first_cell, held_by, int_of, joined, new_ndarray,
     publish_limbs, require_writable, snapshot_of, stats_of, strided_snapshot_of, view_of, walk_snapshot,
 )
-from limbmul._core.cells.strided cimport (
+from limbmul._core.rows.strided cimport (
     Dimensions, Walk, as_tuple, cells_from, dimensions_of, extent_from_right, transfer, walk_array
 )
 from limbmul._core.runtime.polling cimport check_signals

@@ -6,8 +6,8 @@ from limbmul._core.arch.cells cimport LengthStats, cell
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.cells.compaction cimport LiveValues
 from limbmul._core.cells.encoding cimport stored_length
-from limbmul._core.cells.strided cimport Dimensions, Walk, walk_broadcast, walk_strides
 from limbmul._core.convert.nesting cimport ValueArray
+from limbmul._core.rows.strided cimport Dimensions, Walk, walk_broadcast, walk_strides
 
 
 # Call it between writing limbs and storing their cells, which a matrix product may be reading without the GIL.

@@ -33,8 +33,8 @@ from limbmul._core.arch.limbs cimport ceil_div
 from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.compaction cimport free_table, lies_in, live_values, move_values, unshared_values
 from limbmul._core.cells.encoding cimport Value, is_big, read_value, room_for, seal_trimmed, stored_length
-from limbmul._core.cells.strided cimport NUMPY_AXES, dimensions_of, size_of, transfer, walk_array, walk_without_repeats
 from limbmul._core.convert.ints cimport bits_in, is_negative, limbs_in, make_int, read_int
+from limbmul._core.rows.strided cimport NUMPY_AXES, dimensions_of, size_of, transfer, walk_array, walk_without_repeats
 from limbmul._core.runtime cimport backend
 from limbmul._core.runtime.memory cimport allocate, allocate_values, refuse, release, release_values, require_memory
 

@@ -11,7 +11,7 @@ from limbmul._core.cells.short_sums cimport add_short, carry_columns
 from limbmul._core.cells.store cimport (
     Heap, array_owning, blank_snapshot, first_cell, new_heap, new_ndarray, snapshot_of, stats_of, walk_snapshot
 )
-from limbmul._core.cells.strided cimport Dimensions, Walk, cells_from, size_of
+from limbmul._core.rows.strided cimport Dimensions, Walk, cells_from, size_of
 from limbmul._core.runtime.job cimport Job, begin, cancelled_at, drop_gil, finish, schedule, take_gil
 from limbmul._core.runtime.memory cimport allocate, release
 from limbmul._core.runtime.polling cimport cancelled_among, check_signals

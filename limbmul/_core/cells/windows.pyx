@@ -17,8 +17,8 @@ from limbmul._core.cells.short_sums cimport add_short, carry_columns, remove_sho
 from limbmul._core.cells.store cimport (
     CellArray, Heap, Snapshot, array_owning, blank_snapshot, first_cell, new_heap, new_ndarray, snapshot_of, stats_of
 )
-from limbmul._core.cells.strided cimport Dimensions
 from limbmul._core.cells.sums cimport Segments, segments_of
+from limbmul._core.rows.strided cimport Dimensions
 from limbmul._core.runtime.job cimport Job, begin, cancelled_at, drop_gil, finish, schedule, take_gil
 from limbmul._core.runtime.polling cimport cancelled_before
 
