@@ -12,6 +12,7 @@ from .._core.cells import packing, store
 from .._core.cells.operations import OPERATIONS
 from .._core.cells.operators import Operators
 from .._core.convert.ints import is_int
+from .._core.rows import array as arrays
 from .._core.rows import conversion
 from .._types import Limbs, NdArray
 from .base import Arguments, Axes, Casting, Options, Order
@@ -413,7 +414,8 @@ class BigIntArray(Operators, NumpyMethods):
 
 
 _cast = casting.astype
-store.register(BigIntArray, read)
+store.register(BigIntArray)
+arrays.register(read)
 array_hooks.introduce_to_dask(BigIntArray)
 
 

@@ -3,9 +3,9 @@
 import operator
 from typing import SupportsIndex
 
-from .._core.cells.convolution import convolve
 from .._core.cells.functions import divmod, gcd, invmod, isqrt, mulmod, powmod
 from .._core.cells.text import from_decimal, to_decimal
+from .._core.rows.convolution import convolve
 from .array import BigIntArray, read
 from .compute import product_tree
 from .convert import archive

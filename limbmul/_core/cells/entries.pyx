@@ -1,22 +1,27 @@
 """Cells as the products of matrices and polynomials read them, and the sums that those write as cells again."""
 
 cimport cython
+cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
+from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t
 
-from limbmul._core.arch.cells cimport LONG, SMALL_BITS, LengthStats, cell_kernels
+from limbmul._core.arch.cells cimport LONG, SMALL_BITS, LengthStats, cell, cell_kernels
 from limbmul._core.arch.kernels cimport Rows, Signed, limb
 from limbmul._core.arch.limbs cimport ceil_div, copy_padded
-from limbmul._core.arithmetic.numbers cimport bits_for, limbs_for, sign_limbs
+from limbmul._core.arithmetic.numbers cimport Numbers, Sums, bits_for, limbs_for, sign_limbs
 from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.encoding cimport Value, is_big, read_value, seal, stored_length, top_limb
 from limbmul._core.cells.staging cimport are_rows, rows_at
 from limbmul._core.cells.store cimport (
-    Contents, Snapshot, array_owning, contents_of, first_cell, int_of, new_heap, stats_of, strided_snapshot_of
+    Contents, Heap, Snapshot, Store, array_owning, contents_of, first_cell, int_of, new_heap, new_ndarray, stats_of,
+    strided_snapshot_of,
 )
-from limbmul._core.rows.strided cimport NUMPY_AXES, Walk, cells_from, dimensions_of, walk_array, walk_without_repeats
+from limbmul._core.rows.strided cimport (
+    NUMPY_AXES, Dimensions, Walk, cells_from, dimensions_of, size_of, walk_array, walk_without_repeats
+)
 from limbmul._core.runtime cimport backend
-from limbmul._core.runtime.job cimport finish, run_tasks, schedule
+from limbmul._core.runtime.job cimport Job, finish, run_tasks, schedule
 
 cnp.import_array()
 
@@ -32,6 +37,11 @@ cdef enum:
     RUN_CELLS = 128
     LONGEST_IN_PLACE = 16  # A longer value may be read in pieces, which must all be of one moment.
     SEALED_LIMBS = 1 << 15  # in one task
+
+cdef struct CellSource:
+    const cell *first
+    bint is_live  # These are an array's own cells, and not a snapshot.
+    bint outgrown
 
 cdef struct Sealing:
     Sums sums
@@ -127,7 +137,7 @@ cdef inline limb top_bits(const cell *cells, size_t count, size_t widest) noexce
     return bits
 
 
-cdef int measure(Entries x, const Walk *walk, bint exactly) except -1:
+cdef int measure(CellEntries x, const Walk *walk, bint exactly) except -1:
     """Unless it must be exact, the top limb of a long value is taken to be full, so that no limb is read."""
     cdef cell room[BLOCK_CELLS]
     cdef size_t start = 0, run
@@ -148,23 +158,50 @@ cdef int measure(Entries x, const Walk *walk, bint exactly) except -1:
         start += run
         if start % (1024 * BLOCK_CELLS) == 0:
             PyErr_CheckSignals()
+    x.stored_limbs += x.count
+    x.padding = <double>x.widest * x.count / max(x.stored_limbs, 1.0)
     x.numbers.bits = 64 * (x.widest - 1) + bits_for(top) if x.widest else min(bits_for(small >> 1), <size_t>SMALL_BITS)
     x.numbers.read, x.numbers.read_words, x.numbers.data = read_any if x.widest else read_small, read_words, &x.source
     return 0
 
 
+@cython.final
 @cython.no_gc
-@cython.freelist(4)
-cdef class Entries:
-    """The values of an array, measured, and kept alive for as long as this is."""
+cdef class CellEntries(Entries):
+    cdef CellSource source
+    cdef size_t count, widest  # Cells that a view repeats count once.
+    cdef object owner
+    cdef Store pinned
+    cdef cnp.ndarray cells  # of the sums
+    cdef Heap heap
 
     def __dealloc__(self):
         if self.pinned is not None:
             self.pinned.unpin()
 
+    cdef bint is_outgrown(self) noexcept:
+        return self.source.outgrown
 
-cdef Entries entries_in_place(CellArray array):
-    cdef Entries x = Entries.__new__(Entries)
+    cdef int open_sums(self, Sums *sums, Dimensions shape, size_t bits) except -1:
+        """Small sums lie in the cells, and need no heap."""
+        sums.width = limbs_for(bits)
+        sums.slot = sums.width + (sums.width >= LONG)
+        self.cells = new_ndarray(shape, cnp.NPY_INT64)
+        self.heap = None if bits <= SMALL_BITS + 1 else new_heap(<double>size_of(shape) * sums.slot)
+        sums.first = <limb *>first_cell(self.cells) if self.heap is None else self.heap.limbs
+        return 0
+
+    cdef object seal_sums(self, Job *job, Sums sums):
+        cdef size_t count = cnp.PyArray_SIZE(self.cells)
+        cdef Sealing s = Sealing(sums, first_cell(self.cells), count, SEALED_LIMBS // sums.width or 1, 0)
+        schedule(job, count * (0.3 if self.heap is None else 2.0 + sums.width), ceil_div(count, s.run), 0)
+        run_tasks(job, seal_run, &s, ceil_div(count, s.run))
+        finish(job)
+        return array_owning(self.cells, self.heap, s.used) if self.cells.ndim else int_of(s.cells[0])
+
+
+cdef CellEntries entries_in_place(CellArray array):
+    cdef CellEntries x = CellEntries.__new__(CellEntries)
     cdef Contents contents = contents_of(array)
     cdef ptrdiff_t strides[NUMPY_AXES]
     cdef ptrdiff_t offset
@@ -183,14 +220,14 @@ cdef Entries entries_in_place(CellArray array):
 
 cdef Entries entries_of(CellArray array, bint in_place):
     """From a snapshot, or in place where a copy of the cells would cost about as much as their use."""
-    cdef Entries x = entries_in_place(array) if in_place else None
+    cdef CellEntries x = entries_in_place(array) if in_place else None
     if x is not None and x.widest <= LONGEST_IN_PLACE:
         return x
     cdef Snapshot snapshot = strided_snapshot_of(array)
     cdef ptrdiff_t dense = 1
     cdef Walk walk
     cdef int axis
-    x = Entries.__new__(Entries)
+    x = CellEntries.__new__(CellEntries)
     x.owner, x.shape, x.count = snapshot, snapshot.shape, snapshot.count
     x.source.first = snapshot.first if snapshot.strides else snapshot.cells
     for axis in range(min(x.shape.axes, 3)):
@@ -199,14 +236,6 @@ cdef Entries entries_of(CellArray array, bint in_place):
     walk.first, walk.axes, walk.extents[0], walk.strides[0] = snapshot.cells, 1, snapshot.count, 1
     measure(x, &walk, True)
     return x
-
-
-cdef Heap open_sums(Sums *sums, cnp.ndarray cells, size_t bits):
-    """Room for a sum of so many bits, sign included, for each cell. Small sums lie in the cells, and need no heap."""
-    cdef size_t width = limbs_for(bits), slot = width + (width >= LONG)
-    cdef Heap heap = None if bits <= SMALL_BITS + 1 else new_heap(<double>cnp.PyArray_SIZE(cells) * slot)
-    sums.first, sums.width, sums.slot = <limb *>first_cell(cells) if heap is None else heap.limbs, width, slot
-    return heap
 
 
 cdef inline size_t seal_each(cell *cells, limb *slots, size_t count, size_t width, size_t slot) noexcept nogil:
@@ -240,21 +269,3 @@ cdef void seal_run(void *argument, size_t index, size_t worker) noexcept nogil:
         atomic_add(&s.used, seal_each(cells, slots, count, 3, 3))
     else:
         atomic_add(&s.used, seal_each(cells, slots, count, width, s.sums.slot))
-
-
-cdef object seal_sums(Job *job, Sums sums, cnp.ndarray cells, Heap heap):
-    """The array of the sums, or an int if it has no axes."""
-    cdef Sealing s = Sealing(sums, first_cell(cells), cnp.PyArray_SIZE(cells), SEALED_LIMBS // sums.width or 1, 0)
-    cdef size_t tasks = ceil_div(s.count, s.run)
-    schedule(job, s.count * (0.3 if heap is None else 2.0 + sums.width), tasks, 0)
-    run_tasks(job, seal_run, &s, tasks)
-    finish(job)
-    return array_owning(cells, heap, s.used) if cnp.PyArray_NDIM(cells) else int_of(s.cells[0])
-
-
-cdef size_t method_in(tuple methods, object method) except? 0:
-    if method is methods[0]:
-        return 0
-    if not isinstance(method, str) or method not in methods:
-        raise ValueError(f"unknown method {method!r}; choose from {', '.join(methods)}")
-    return methods.index(method)

@@ -6,7 +6,7 @@ from limbmul._core.arch.cells cimport LengthStats, cell
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.cells.compaction cimport LiveValues
 from limbmul._core.cells.encoding cimport stored_length
-from limbmul._core.convert.nesting cimport ValueArray
+from limbmul._core.rows.array cimport Array
 from limbmul._core.rows.strided cimport Dimensions, Walk, walk_broadcast, walk_strides
 
 
@@ -58,9 +58,8 @@ cdef class Contents:
     cdef Store store
 
 
-cdef class CellArray(ValueArray):
+cdef class CellArray(Array):
     cdef Contents _contents  # Only `contents_of` reads it, and only store.pyx writes it.
-    cdef object __weakref__
 
 
 @cython.final
@@ -81,7 +80,6 @@ cdef Heap joined(Heap first, Heap second)
 cdef cnp.ndarray new_ndarray(Dimensions shape, int typenum)
 cdef cnp.ndarray new_cells(object shape)
 
-cdef CellArray read(object values)
 cdef int reshape_in_place(CellArray array, cnp.ndarray cells, Store store) except -1
 cdef bint replace_contents(CellArray array, Contents old, Contents new) noexcept
 cdef Store new_store(cnp.ndarray cells)

@@ -59,18 +59,14 @@ cdef enum:
     COPIED_AT_ONCE = 1 << 22  # Even scattered cells are then copied in well under a second, while Ctrl-C waits.
     PATIENCE_MILLISECONDS = 50  # Ten of Python's switch intervals, in which other threads can finish and unpin.
 
-cdef object array_class = CellArray, read_anything = None
+cdef object array_class = CellArray
 cdef tuple NO_ARGUMENTS = ()
 
 
-def register(kind, reader):
-    """Make every result an instance of this subclass of CellArray. The reader makes one from whatever a user passes."""
-    global array_class, read_anything
-    array_class, read_anything = kind, reader
-
-
-cdef CellArray read(object values):
-    return read_anything(values)
+def register(kind):
+    """Make every result an instance of this subclass of CellArray."""
+    global array_class
+    array_class = kind
 
 
 cdef LengthStats stats_of(const cell *cells, size_t count) noexcept nogil:
@@ -297,7 +293,7 @@ cdef Contents UNSET = new_contents(NO_VALUES.cells, NO_VALUES)
 
 
 @cython.no_gc
-cdef class CellArray(ValueArray):
+cdef class CellArray(Array):
     def __cinit__(self):
         self._contents = UNSET
 

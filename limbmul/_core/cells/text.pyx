@@ -19,7 +19,7 @@ from limbmul._core.arithmetic.digits_short cimport CHUNK_DIGITS
 from limbmul._core.arithmetic.workspace cimport take
 from limbmul._core.cells.encoding cimport Value, read_value, room_for, seal_trimmed
 from limbmul._core.cells.store cimport (
-    CellArray, Heap, Snapshot, array_owning, first_cell, new_cells, new_heap, new_ndarray, read, snapshot_of,
+    CellArray, Heap, Snapshot, array_owning, first_cell, new_cells, new_heap, new_ndarray, snapshot_of,
     stats_of, write_int,
 )
 from limbmul._core.convert.ints cimport is_negative, limbs_in, make_int, read_int
@@ -27,6 +27,7 @@ from limbmul._core.convert.text cimport (
     NIBBLES, NOT_PLAIN, SHORT_TEXT_LIMBS, Converter, all_digits, close_converter, open_converter, poll,
     read_hexadecimal, read_short_decimal, spell_short, start_converting,
 )
+from limbmul._core.rows.array cimport read
 from limbmul._core.rows.strided cimport Dimensions
 from limbmul._core.runtime.job cimport finish, take_gil
 from limbmul._core.runtime.memory cimport require_memory

@@ -8,13 +8,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._core.cells import convolution, dot
 from ..._core.cells.operations import OPERATIONS
+from ..._core.rows import convolution, dot
 from ..._types import Flags, NdArray
 from ..base import Values
 from ..convert.reading import read
 
-_PADDING = 4  # as in entries.pxd
+_PADDING = 4  # as in rows/array.pxd
 _PRODUCTS_AT_ONCE = 1 << 16
 _COPIED_AT_ONCE = 1 << 20  # cells. A view may repeat its cells far more often than memory could hold them.
 _CROWDED = 8  # From this many products for each coefficient that they reach, one long product is quicker.

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import ArrayLike
 
-from ..._core.cells.dot import matrix_product
+from ..._core.rows.dot import matrix_product
 from ..._core.runtime.memory import require
 from ..base import Function, Values
 from ..compute.contraction import sums_of_products

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._core.cells.convolution import convolve_part
+from ..._core.rows.convolution import convolve_part
 from ..base import Function, Values
 from .objects import Declined, integers
 

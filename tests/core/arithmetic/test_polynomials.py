@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import assert_same, interrupt_midway, object_arrays, random_array, signed_values
 
 import limbmul as lm
-from limbmul._core.cells.convolution import convolve_part
+from limbmul._core.rows.convolution import convolve_part
 
 METHODS = lm.methods("convolve")
 each_method = pytest.mark.parametrize("method", METHODS)

@@ -7,8 +7,7 @@ from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Method
 from limbmul._core.algorithms.methods cimport automatic
 from limbmul._core.arithmetic.numbers cimport sum_bits
 from limbmul._core.arithmetic.polynomials cimport DensePolynomial, PolynomialProduct, multiply_polynomials
-from limbmul._core.cells.entries cimport PADDING, Entries, entries_of, method_in, open_sums, padding_of, seal_sums
-from limbmul._core.cells.store cimport CellArray, Heap, new_ndarray, read
+from limbmul._core.rows.array cimport PADDING, Array, Entries, beside, method_in, read
 from limbmul._core.rows.strided cimport Dimensions, as_tuple, size_of
 from limbmul._core.runtime.job cimport Job, begin
 
@@ -33,12 +32,11 @@ cdef DensePolynomial polynomial_of(Entries x) except *:
     return DensePolynomial(x.numbers, x.strides[0], size_of(x.shape))
 
 
-cpdef CellArray convolve_part(
-    CellArray left, CellArray right, size_t start, size_t dropped, method, workers, bint insist
-):
+cpdef Array convolve_part(Array left, Array right, size_t start, size_t dropped, method, workers, bint insist):
     """The product from coefficient `start` on, without `dropped` at its end. Insisting pads even uneven factors."""
     cdef size_t chosen = method_in(POLYNOMIAL_METHODS, method)
-    cdef Entries a = entries_of(left, False), b = a if right is left else entries_of(right, False)
+    left, right = beside(right, left), beside(left, right)
+    cdef Entries a = left.entries(False), b = a if right is left else right.entries(False)
     cdef Context chain[MAX_CHAIN]
     cdef Method products = automatic()
     cdef PolynomialProduct p
@@ -50,14 +48,13 @@ cpdef CellArray convolve_part(
     if max(start, dropped) >= p.b.length:
         raise ValueError("a factor has changed its length")
     p.start, p.count = start, p.a.length + p.b.length - 1 - start - dropped
-    if not insist and max(padding_of(a), padding_of(b)) > PADDING:
+    if not insist and max(a.padding, b.padding) > PADDING:
         whole = convolve_unevenly(left, right, method, workers)
         return whole[start : start + p.count].copy() if start or dropped else whole
 
-    cdef cnp.ndarray cells = new_ndarray(Dimensions(1, <cnp.npy_intp *>&p.count), cnp.NPY_INT64)
-    cdef Heap heap = open_sums(&p.sums, cells, sum_bits(a.numbers.bits, b.numbers.bits, p.b.length))
+    a.open_sums(&p.sums, Dimensions(1, <cnp.npy_intp *>&p.count), sum_bits(a.numbers.bits, b.numbers.bits, p.b.length))
     multiply_polynomials(products.bind(chain, &job), &p, chosen)
-    return seal_sums(&job, p.sums, cells, heap)
+    return a.seal_sums(&job, p.sums)
 
 
 def convolve(a, b, *, method=AUTO, workers=None):
@@ -74,8 +71,8 @@ def convolve(a, b, *, method=AUTO, workers=None):
 
     Returns
     -------
-    BigIntArray
-        The ``len(a) + len(b) - 1`` coefficients of the product.
+    BigIntArray or ModArray
+        The ``len(a) + len(b) - 1`` coefficients of the product. They have the modulus of a factor that has one.
 
     Examples
     --------
@@ -84,6 +81,6 @@ def convolve(a, b, *, method=AUTO, workers=None):
     >>> lm.convolve([2**70, 1], [3, 4], method="ntt")
     BigIntArray([3541774862152233910272, 4722366482869645213699, 4])
     """
-    cdef CellArray left = a if isinstance(a, CellArray) else read(a)
-    cdef CellArray right = left if b is a else b if isinstance(b, CellArray) else read(b)
+    cdef Array left = a if isinstance(a, Array) else read(a)
+    cdef Array right = left if b is a else b if isinstance(b, Array) else read(b)
     return convolve_part(left, right, 0, 0, method, workers, False)

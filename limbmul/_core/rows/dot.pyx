@@ -1,16 +1,14 @@
 """Matrix products of arrays. Every value is padded to the widest of its matrix, so an uneven matrix is declined."""
 
 cimport numpy as cnp
-from libc.string cimport memset
 
 from limbmul._core.algorithms.context cimport Context
 from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Method
 from limbmul._core.algorithms.methods cimport automatic
-from limbmul._core.arch.cells cimport cell
+from limbmul._core.arch.limbs cimport clear
 from limbmul._core.arithmetic.matrices cimport Matrices, MatrixProduct, matrix_nanoseconds, multiply_matrices
 from limbmul._core.arithmetic.numbers cimport limbs_for, sum_bits
-from limbmul._core.cells.entries cimport PADDING, Entries, entries_of, method_in, open_sums, padding_of, seal_sums
-from limbmul._core.cells.store cimport Heap, array_owning, contents_of, new_ndarray
+from limbmul._core.rows.array cimport PADDING, Entries, beside, method_in
 from limbmul._core.rows.strided cimport Dimensions, as_tuple, dimensions_of, extent_from_right, size_of
 from limbmul._core.runtime.job cimport Job, begin
 
@@ -20,7 +18,7 @@ cnp.import_array()
 
 
 cdef enum:
-    IN_PLACE_CELLS = 4096  # From here on, a snapshot is worth saving if each entry is in only a few sums.
+    IN_PLACE_ENTRIES = 4096  # From here on, a copy is worth saving if each entry is in only a few sums.
     FEW_SUMS = 4
     SLOW_NANOSECONDS = 1_000_000  # A product this long repays setting aside values that are only a little too wide.
 
@@ -36,10 +34,10 @@ cdef inline Matrices matrices_of(Entries x, int line_axis, int term_axis) noexce
     return matrices
 
 
-cdef inline bint is_used_little(CellArray array, CellArray other, int term_axis) except -1:
+cdef inline bint is_used_little(Array array, Array other, int term_axis) except -1:
     """Whether the other factor has few lines. The shapes may yet change, so this only picks the way of reading."""
-    cdef cnp.ndarray cells = contents_of(array).cells, others = contents_of(other).cells
-    if cnp.PyArray_SIZE(cells) < IN_PLACE_CELLS:
+    cdef cnp.ndarray others = other.items()
+    if cnp.PyArray_SIZE(array.items()) < IN_PLACE_ENTRIES:
         return False
     return others.ndim < 2 or extent_from_right(dimensions_of(others), 1 - term_axis) < FEW_SUMS
 
@@ -49,54 +47,54 @@ cdef object multiply_entries(
 ):
     """None if the matrices are declined, or a value outgrew its matrix meanwhile."""
     cdef size_t bits = sum_bits(a.numbers.bits, b.numbers.bits, p.terms), count = size_of(shape)
-    cdef double padding = 0 if insist else max(padding_of(a), padding_of(b))
+    cdef double padding = 0 if insist else max(a.padding, b.padding)
     cdef Context chain[MAX_CHAIN]
     cdef Method products = automatic()
     cdef Job job
     begin(&job, workers)
     cdef const Context *context = products.bind(chain, &job)
-    cdef cnp.ndarray cells
     if not (count and p.terms):
-        cells = new_ndarray(shape, cnp.NPY_INT64)
-        memset(cells.data, 0, count * sizeof(cell))
-        return array_owning(cells, None, 0) if shape.axes else 0
+        a.open_sums(&p.sums, shape, 1)
+        clear(p.sums.first, count * p.sums.slot)
+        return a.seal_sums(&job, p.sums)
 
     p.sums.width = limbs_for(bits)
-    p.stored_limbs = a.count + a.stored_limbs + b.count + b.stored_limbs + count * (1.0 + p.sums.width * (bits > 63))
+    p.stored_limbs = a.stored_limbs + b.stored_limbs + count * (1.0 + p.sums.width * (bits > 63))
     if padding > PADDING:
         return None
     if padding > 1.5 and min(p.factors[0].lines, p.factors[1].lines) >= FEW_SUMS:
         if matrix_nanoseconds(context, p, method) > <double>SLOW_NANOSECONDS:
             return None
-    cells = new_ndarray(shape, cnp.NPY_INT64)
-    cdef Heap heap = open_sums(&p.sums, cells, bits)
+    a.open_sums(&p.sums, shape, bits)
     multiply_matrices(context, p, method)
-    return None if a.source.outgrown or b.source.outgrown else seal_sums(&job, p.sums, cells, heap)
+    return None if a.is_outgrown() or b.is_outgrown() else a.seal_sums(&job, p.sums)
 
 
-cpdef object matrix_product(CellArray left, CellArray right, object method, object workers):
+cpdef object matrix_product(Array left, Array right, object method, object workers):
     """left @ right, for the aligned, even arrays of one or two axes that need no more thought. Otherwise None."""
-    if contents_of(left).cells.ndim > 2 or contents_of(right).cells.ndim > 2:
+    if left.items().ndim > 2 or right.items().ndim > 2:
         return None
-    cdef Entries a = entries_of(left, is_used_little(left, right, 1))
-    cdef Entries b = entries_of(right, is_used_little(right, left, 0)) if right is not left else a
+    left, right = beside(right, left), beside(left, right)
+    cdef Entries a = left.entries(is_used_little(left, right, 1))
+    cdef Entries b = right.entries(is_used_little(right, left, 0)) if right is not left else a
     cdef cnp.npy_intp extents[2]
     cdef MatrixProduct p
     if not (1 <= a.shape.axes <= 2 and 1 <= b.shape.axes <= 2 and extent_from_right(a.shape, 0) == b.shape.extents[0]):
         return None
     p.factors[0], p.factors[1] = matrices_of(a, 1, 0), matrices_of(b, 2 - b.shape.axes, b.shape.axes - 1)
     p.layers, p.terms, extents[0], extents[1] = 1, b.shape.extents[0], p.factors[0].lines, p.factors[1].lines
-    if p.terms == 1 and extents[0] * extents[1] > IN_PLACE_CELLS // 64:
+    if p.terms == 1 and extents[0] * extents[1] > IN_PLACE_ENTRIES // 64:
         return None  # An outer product is quicker elementwise.
     cdef Dimensions shape = Dimensions(a.shape.axes + b.shape.axes - 2, &extents[2 - a.shape.axes])
     return multiply_entries(&p, a, b, shape, method_in(MATRIX_METHODS, method), workers, False)
 
 
-def sums_of_products(CellArray left, CellArray right, method, workers, bint insist=False):
+def sums_of_products(Array left, Array right, method, workers, bint insist=False):
     """For shapes (s, i, k) and (s, j, k): the sums over k, or None. If the caller insists, they are never declined."""
     cdef size_t chosen = method_in(MATRIX_METHODS, method)
-    cdef Entries a = entries_of(left, not insist and is_used_little(left, right, 0))
-    cdef Entries b = entries_of(right, not insist and is_used_little(right, left, 0))
+    left, right = beside(right, left), beside(left, right)
+    cdef Entries a = left.entries(not insist and is_used_little(left, right, 0))
+    cdef Entries b = right.entries(not insist and is_used_little(right, left, 0))
     cdef cnp.npy_intp extents[3]
     cdef MatrixProduct p
     if not a.shape.axes == b.shape.axes == 3 or as_tuple(a.shape)[::2] != as_tuple(b.shape)[::2]:
