@@ -9,7 +9,7 @@ from limbmul._core.algorithms.ntt cimport build_tables
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.arch.limbs cimport ceil_div, round_up
 from limbmul._core.arithmetic.matrix_plan cimport MatrixPlan, Panel, Side, budget_of, evenly, pieces_of
-from limbmul._core.arithmetic.numbers cimport limbs_for
+from limbmul._core.arithmetic.numbers cimport Sums, limbs_for
 from limbmul._core.runtime.job cimport Job, Task, drop_gil, finish, interrupted, schedule, spread, take_gil
 from limbmul._core.runtime.memory cimport allocate, release, require_memory
 

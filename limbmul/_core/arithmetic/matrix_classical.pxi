@@ -4,11 +4,11 @@ from limbmul._core.arch.kernels cimport (
     LANE_LIMBS, LANE_ROWS, Kernels, Rows, Signed, lane_form_limbs, lane_work_limbs, limb, row_at, rows_from
 )
 from limbmul._core.arch.limbs cimport ceil_div, clear, round_up, whole_group
-from limbmul._core.arithmetic.dots cimport Dot, dot, plan_dot, read_terms, terms_limbs
+from limbmul._core.arithmetic.dots cimport dot, plan_dot, read_terms, terms_limbs
 from limbmul._core.arithmetic.matrix_plan cimport (
     MatrixPlan, Panel, cut_into_blocks, cut_into_pieces, place_in, price_plan, read_piece
 )
-from limbmul._core.arithmetic.numbers cimport Sums, limbs_for, run_limbs, sign_limbs, signed_from
+from limbmul._core.arithmetic.numbers cimport Matrices, Sums, limbs_for, run_limbs, sign_limbs
 from limbmul._core.runtime.job cimport cancelled_at
 
 

@@ -16,8 +16,7 @@ from limbmul._core.algorithms.ntt cimport Domain
 from limbmul._core.arch.kernels cimport Signed, Tiling, limb
 from limbmul._core.arch.limbs cimport ceil_div, round_up
 from limbmul._core.arithmetic.dots cimport Dot
-from limbmul._core.arithmetic.matrices cimport Matrices, MatrixProduct
-from limbmul._core.arithmetic.numbers cimport Sums, limbs_for
+from limbmul._core.arithmetic.numbers cimport Matrices, MatrixProduct, Sums, limbs_for
 
 
 cdef enum:

@@ -29,6 +29,32 @@ cdef struct Sums:
     limb *first
     size_t width, slot
 
+# A stack of matrices. The lines of a left factor are its rows, and those of a right one its columns.
+cdef struct Matrices:
+    Numbers numbers
+    ptrdiff_t layer_step, line_step, term_step
+    size_t lines
+
+# No extent is 0. The sums go by layer, row and column, and are wide enough for `sum_bits`.
+cdef struct MatrixProduct:
+    Matrices factors[2]
+    size_t layers, terms
+    Sums sums
+    double stored_limbs  # of the factors and the result together, which bound the scratch
+
+cdef struct DensePolynomial:
+    Numbers numbers
+    ptrdiff_t step
+    size_t length  # at least 1
+
+# `count` >= 1 coefficients of a b from `start` on, where a is at least as long as b. The sums are wide enough for
+# `sum_bits` of as many terms as b has.
+cdef struct PolynomialProduct:
+    DensePolynomial a, b
+    bint square
+    size_t start, count
+    Sums sums
+
 
 cdef inline size_t limbs_for(size_t bits) noexcept nogil:
     return (bits + 63) // 64

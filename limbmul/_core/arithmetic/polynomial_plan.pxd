@@ -8,8 +8,7 @@ from limbmul._core.algorithms.context cimport Context
 from limbmul._core.algorithms.ntt cimport Domain
 from limbmul._core.arch.kernels cimport RowWork, Signed, limb
 from limbmul._core.arithmetic.dots cimport Dot
-from limbmul._core.arithmetic.numbers cimport Sums
-from limbmul._core.arithmetic.polynomials cimport DensePolynomial, PolynomialProduct
+from limbmul._core.arithmetic.numbers cimport DensePolynomial, PolynomialProduct, Sums
 
 
 cdef struct Window:

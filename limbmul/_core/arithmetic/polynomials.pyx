@@ -8,7 +8,7 @@ from libc.math cimport INFINITY
 from limbmul._core.algorithms.ntt cimport build_tables, longest_transform
 from limbmul._core.arch.kernels cimport limb
 from limbmul._core.arch.limbs cimport ceil_div, round_up
-from limbmul._core.arithmetic.numbers cimport limbs_for, run_limbs
+from limbmul._core.arithmetic.numbers cimport DensePolynomial, limbs_for, run_limbs
 from limbmul._core.arithmetic.polynomial_plan cimport PolynomialPlan, Window, window_for
 from limbmul._core.runtime.job cimport Job, drop_gil, finish, schedule, spread, take_gil
 from limbmul._core.runtime.memory cimport allocate, release, require_memory

@@ -5,8 +5,8 @@ cimport numpy as cnp
 from limbmul._core.algorithms.context cimport Context
 from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Method
 from limbmul._core.algorithms.methods cimport automatic
-from limbmul._core.arithmetic.numbers cimport sum_bits
-from limbmul._core.arithmetic.polynomials cimport DensePolynomial, PolynomialProduct, multiply_polynomials
+from limbmul._core.arithmetic.numbers cimport DensePolynomial, PolynomialProduct, sum_bits
+from limbmul._core.arithmetic.polynomials cimport multiply_polynomials
 from limbmul._core.rows.array cimport PADDING, Array, Entries, beside, method_in, read
 from limbmul._core.rows.strided cimport Dimensions, as_tuple, size_of
 from limbmul._core.runtime.job cimport Job, begin

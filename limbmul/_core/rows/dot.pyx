@@ -6,8 +6,8 @@ from limbmul._core.algorithms.context cimport Context
 from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Method
 from limbmul._core.algorithms.methods cimport automatic
 from limbmul._core.arch.limbs cimport clear
-from limbmul._core.arithmetic.matrices cimport Matrices, MatrixProduct, matrix_nanoseconds, multiply_matrices
-from limbmul._core.arithmetic.numbers cimport limbs_for, sum_bits
+from limbmul._core.arithmetic.matrices cimport matrix_nanoseconds, multiply_matrices
+from limbmul._core.arithmetic.numbers cimport Matrices, MatrixProduct, limbs_for, sum_bits
 from limbmul._core.rows.array cimport PADDING, Entries, beside, method_in
 from limbmul._core.rows.strided cimport Dimensions, as_tuple, dimensions_of, extent_from_right, size_of
 from limbmul._core.runtime.job cimport Job, begin
