@@ -149,6 +149,44 @@ def assert_same(result, expected):
     assert (result < 0).tolist() == (expected < 0).tolist()
 
 
+# One of each form and width that takes other kernels.
+MODULI = {
+    "one": 1,
+    "two": 2,
+    "31 bits": 2**31 - 1,
+    "even, 50 bits": 2**50 - 2,
+    "64 bits": 2**64 - 59,
+    "even, 64 bits": 2**64 - 2,
+    "2**64": 2**64,
+    "127 bits": 2**127 - 1,
+    "2**130": 2**130,
+    "255 bits": 2**255 - 19,
+    "even, 167 bits": 10**50,
+    "2**256": 2**256,
+    "512 bits": 2**512 - 569,
+    "1110 bits": 3**700,
+    "2**700": 2**700,
+    "even, 1034 bits": 6**400,
+}
+
+
+def residues_below(rng, m, *shape):
+    """An object array of run-heavy residues, near either end."""
+    values = [rng.choice((1, -1)) * run_heavy(rng, m.bit_length()) % m for _ in range(math.prod(shape))]
+    return np.array(values, object).reshape(shape)
+
+
+def assert_residues(result, expected, m, scalar=True):
+    """As `assert_same`, for values that need not be reduced. Equality also shows that the stored form is the least."""
+    if scalar and not np.ndim(expected):
+        assert (type(result), result) == (int, expected % m)
+        return
+    expected = np.asarray(np.frompyfunc(lambda x: int(x) % m, 1, 1)(expected), object)
+    assert (type(result).__name__, result.shape, result.modulus) == ("ModArray", expected.shape, m)
+    assert result.tolist() == expected.tolist()
+    assert np.all(result == expected)
+
+
 # How the lengths in an array are drawn, in bits. Each mix takes other loops.
 MIXES = {
     "tiny": lambda rng: rng.randint(0, 6),

@@ -1,11 +1,10 @@
 """BigIntArray. Its indexing and its operators are compiled, in its base classes."""
 
-import pickle
 from collections.abc import Callable
 from typing import Any, SupportsIndex, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike
 
 from .._compat import array_hooks
 from .._core.cells import packing, store
@@ -15,19 +14,24 @@ from .._core.convert.ints import is_int
 from .._core.rows import array as arrays
 from .._core.rows import conversion
 from .._types import Limbs, NdArray
-from .base import Arguments, Axes, Casting, Options, Order
+from .base import Values
 from .compute.methods import product_by_method
-from .convert import archive, casting, display, reading
-from .flat import Flat
-from .numpy_api import functions, operators, reductions, ufuncs
-from .numpy_api.objects import deliver
-from .numpy_methods import NumpyMethods, Out
+from .convert import archive, casting, reading
+from .convert.residues import lifted
+from .interface import Interface
 
 # The layers below know only the base class, but every array that the core makes is of the class that registers with it.
 read = cast("Callable[..., BigIntArray]", reading.read)
 
 
-class BigIntArray(Operators, NumpyMethods):
+def read_explicitly(values: object) -> "BigIntArray":
+    """What the user has asked to convert may also be text, or residues."""
+    if isinstance(values, list | tuple) and reading.holds_residues(values):
+        values = list(map(read_explicitly, values))
+    return read(lifted(values) if isinstance(values, Values) else values, text=True)
+
+
+class BigIntArray(Operators, Interface):
     """An N-dimensional array of signed integers of any size.
 
     It stands in for a numpy object array of ints. Python's operators and numpy's functions take it and never overflow,
@@ -51,17 +55,12 @@ class BigIntArray(Operators, NumpyMethods):
     """
 
     __slots__ = ()
-    __hash__ = None  # type: ignore[assignment]
 
-    #: The dtype is ``object``, so that code which makes an ndarray of the same dtype stays exact.
-    dtype = np.dtype(object)
     #: An element takes 8 bytes, apart from the limbs of a long value.
-    itemsize = dtype.itemsize
-    #: The values are always on the device ``"cpu"``.
-    device = "cpu"
+    itemsize = 8
 
     def __init__(self, values: object) -> None:
-        super().__init__(values.copy() if isinstance(values, BigIntArray) else read(values, text=True))
+        super().__init__(values.copy() if isinstance(values, BigIntArray) else read_explicitly(values))
 
     @staticmethod
     def from_limbs(limbs: Limbs, negative: ArrayLike = False) -> "BigIntArray":
@@ -165,75 +164,26 @@ class BigIntArray(Operators, NumpyMethods):
         limbs.flags.writeable = False
         return limbs
 
-    def astype(
-        self, dtype: DTypeLike, order: Order = "K", casting: Casting = "unsafe", subok: bool = True, copy: bool = True
-    ) -> NdArray:
-        """Convert the values to a new ndarray. Floats are rounded correctly, and integers never wrap around.
-
-        Parameters
-        ----------
-        dtype : dtype
-            An integer, float, complex, bool, string or object dtype. Strings are decimal, and may be of any length.
-        order, casting, subok, copy : optional
-            These are the options of `numpy.ndarray.astype`. The result is always a copy.
+    def bit_length(self) -> Any:
+        """Count the bits of each magnitude, as `int.bit_length` does.
 
         Returns
         -------
-        ndarray
-            It has the shape of this array.
-
-        Raises
-        ------
-        OverflowError
-            If a value lies outside the range of the dtype.
+        ndarray or int
+            The counts as int64, in the shape of this array. With no axes, it is an int.
 
         Examples
         --------
-        >>> lm.array([10**30, -1]).astype(float)
-        array([ 1.e+30, -1.e+00])
-        >>> lm.array([1, 256]).astype(np.uint8)
-        Traceback (most recent call last):
-        OverflowError: the value at index 1 does not fit uint8
+        >>> lm.array([0, -5, 2**100]).bit_length()
+        array([  0,   3, 101])
         """
-        np.empty(0, object).astype(dtype, casting=casting)
-        return np.asarray(_cast(self, np.dtype(dtype)), order=order)
-
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NdArray:
-        if copy is False:
-            raise ValueError("a BigIntArray cannot become an ndarray without a copy")
-        return _cast(self, np.dtype(object if dtype is None else dtype))
+        lengths = casting.bit_lengths(self)
+        return lengths if self.ndim else int(lengths)
 
     def __arrow_array__(self, type: object = None) -> Any:
         from .convert.arrow import write_column
 
         return write_column(self, type)
-
-    __array_function__ = functions.apply
-    __pandas_priority__ = property(array_hooks.pandas_priority)
-
-    @property
-    def mT(self) -> "BigIntArray":
-        """A view with the last two axes swapped, which transposes each matrix of a stack.
-
-        Examples
-        --------
-        >>> lm.array([[[1, 2, 3]]]).mT.shape
-        (1, 3, 1)
-        """
-        if self.ndim < 2:
-            raise ValueError("matrix transpose with ndim < 2 is undefined")
-        return self.swapaxes(-1, -2)
-
-    @property
-    def real(self) -> "BigIntArray":
-        """The real part, which is the array itself.
-
-        Examples
-        --------
-        >>> lm.array([1, 2]).real
-        BigIntArray([1, 2])
-        """
-        return self
 
     @property
     def imag(self) -> "BigIntArray":
@@ -246,159 +196,8 @@ class BigIntArray(Operators, NumpyMethods):
         """
         return read(np.imag(self))
 
-    @property
-    def flat(self) -> "Flat[BigIntArray]":
-        """The elements in C order, to iterate over, index or assign to, like `numpy.ndarray.flat`.
-
-        Examples
-        --------
-        >>> lm.array([[1, 2], [3, 4]]).flat[2]
-        3
-        """
-        return Flat(self)
-
-    @flat.setter
-    def flat(self, values: object) -> None:
-        Flat(self)[:] = values
-
-    def conjugate(self) -> "BigIntArray":
-        """Return the complex conjugate, which for integers is a copy.
-
-        Examples
-        --------
-        >>> lm.array([1, 2]).conjugate()
-        BigIntArray([1, 2])
-        """
-        return self.copy()
-
-    conj = conjugate
-
-    def view(self, dtype: DTypeLike = object) -> "BigIntArray":
-        """Return a new array that shares these elements. The dtype can only be ``object``.
-
-        Examples
-        --------
-        >>> a = lm.array([1, 2])
-        >>> a.view()[0] = 7
-        >>> a
-        BigIntArray([7, 2])
-        """
-        if np.dtype(dtype) != object:
-            raise TypeError(f"a BigIntArray cannot be viewed as {np.dtype(dtype)}; use astype or limbs")
-        return self.transpose(range(self.ndim))
-
-    def to_device(self, device: str, /, *, stream: None = None) -> "BigIntArray":
-        """Return the array itself, as the array API standard asks. The only device is ``"cpu"``.
-
-        Examples
-        --------
-        >>> lm.array([1, 2]).to_device("cpu")
-        BigIntArray([1, 2])
-        """
-        np.empty(0, device=device)  # type: ignore[call-overload]
-        return self
-
-    def setflags(self, write: bool | None = None) -> None:
-        """Allow or forbid assignments to this array.
-
-        Examples
-        --------
-        >>> a = lm.array([1, 2])
-        >>> a.setflags(write=False)
-        >>> a.flags.writeable
-        False
-        """
-        if write is not None:
-            self.flags.writeable = write
-
-    def fill(self, value: object) -> None:
-        """Set every element to one value.
-
-        Examples
-        --------
-        >>> a = lm.array([1, 2])
-        >>> a.fill(7)
-        >>> a
-        BigIntArray([7, 7])
-        """
-        self[...] = read(value).reshape(())
-
-    def dumps(self) -> bytes:
-        """Return the pickle of the array.
-
-        Examples
-        --------
-        >>> import pickle
-        >>> pickle.loads(lm.array([1, 2]).dumps())
-        BigIntArray([1, 2])
-        """
-        return pickle.dumps(self)
-
-    def dump(self, file: Any) -> None:
-        """Write the pickle of the array to a path or a binary file. `limbmul.save` writes a file that needs no pickle.
-
-        Examples
-        --------
-        >>> lm.array([1, 2]).dump("values.pickle")
-        >>> np.load("values.pickle", allow_pickle=True)
-        BigIntArray([1, 2])
-        """
-        if hasattr(file, "write"):
-            pickle.dump(self, file)
-        else:
-            with open(file, "wb") as stream:
-                pickle.dump(self, stream)
-
-    def __contains__(self, value: object) -> bool:
-        return bool(np.any(self == value))
-
-    def __index__(self) -> int:
-        if self.ndim:
-            raise TypeError("only a 0-dimensional BigIntArray converts to a Python number")
-        return int(self[()])
-
-    __int__ = __index__
-
-    def __bool__(self) -> bool:
-        if self.size != 1:
-            raise ValueError("the truth value of an array is ambiguous; use a.any() or a.all()")
-        return bool(self.item())
-
-    def __format__(self, specification: str) -> str:
-        return format(self[()], specification) if specification and not self.ndim else super().__format__(specification)
-
-    def __repr__(self) -> str:
-        return display.describe(self)
-
-    def __copy__(self) -> "BigIntArray":
-        return self.copy("K")
-
-    def __deepcopy__(self, memo: object) -> "BigIntArray":
-        return self.copy("K")
-
     def __reduce__(self) -> tuple[object, ...]:
         return restore, archive.fields_of(self)
-
-    # What the compiled base classes leave to this one.
-
-    _operate = operators.apply
-
-    def _ufunc(self, ufunc: np.ufunc, method: str, inputs: Arguments, options: Options) -> object:
-        return ufuncs.apply(self, ufunc, method, inputs, options)
-
-    def _reduce(
-        self,
-        name: str,
-        axis: Axes,
-        dtype: DTypeLike | None,
-        out: Out,
-        keepdims: bool,
-        initial: object,
-        where: ArrayLike,
-    ) -> object:
-        start = ufuncs.NO_VALUE if initial is None else initial
-        result = reductions.reduce(getattr(np, name), self, axis, dtype, keepdims, start, where)
-        return result if out is None else deliver(result, out)
 
     def _product(self, a: object, b: object, out: object, method: object, split: object, workers: int | None) -> object:
         if not all(isinstance(x, BigIntArray) or is_int(x) for x in (a, b)):
@@ -413,12 +212,11 @@ class BigIntArray(Operators, NumpyMethods):
         return product_by_method(read(a), read(b), method, split, workers)
 
 
-_cast = casting.astype
 store.register(BigIntArray)
 arrays.register(read)
 array_hooks.introduce_to_dask(BigIntArray)
 
 
-def restore(version: int, limbs: Limbs, elements: NdArray) -> BigIntArray:
+def restore(version: int, limbs: Limbs, elements: NdArray) -> Values:
     """Pickles name this function, so it keeps its name and its place."""
-    return read(archive.values_of(version, limbs, elements))
+    return archive.values_of(version, limbs, elements)

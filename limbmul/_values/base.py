@@ -1,12 +1,12 @@
-"""The types of the layers below `BigIntArray`, which name it by its compiled base class."""
+"""The types of the layers below the two classes of arrays, which name them by their compiled base class."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeAlias
 
 from .._core.cells import packing
-from .._core.cells.operators import Operators
+from .._core.rows.array import Array
 
-Values: TypeAlias = Operators
+Values: TypeAlias = Array
 
 Axes: TypeAlias = int | tuple[int, ...] | None
 Shape: TypeAlias = tuple[int, ...]
@@ -19,6 +19,11 @@ Fields: TypeAlias = str | Sequence[str] | None
 Function: TypeAlias = Callable[..., Any]
 Arguments: TypeAlias = tuple[Any, ...]
 Options: TypeAlias = dict[str, Any]
+
+
+def refusal(what: str) -> TypeError:
+    """For what has no meaning modulo a number, or would drop the modulus."""
+    return TypeError(f"a ModArray does not support {what}; lm.array(x) gives its residues as plain integers")
 
 
 def as_values(result: Values | int) -> Values:

@@ -1,4 +1,4 @@
-"""`BigIntArray.flat`."""
+"""The attribute `flat` of an array."""
 
 import operator
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 from .._core.cells.rearranging import Pins
 from .._types import NdArray
 from .base import Values
-from .convert.reading import read
+from .convert.residues import read_like
 from .numpy_api.objects import as_indices
 
 _Base = TypeVar("_Base", bound=Values)
@@ -55,7 +55,7 @@ class Flat(Generic[_Base]):
             return pins.values_of(pins.cells_of(self.base).flat[as_indices(key)])
 
     def __setitem__(self, key: object, value: object) -> None:
-        values, key = read(value), as_indices(key)
+        values, key = read_like(self.base, value), as_indices(key)
         with Pins() as pins:
             flat = pins.cells_of(self.base).flat
             flat[key] = pins.cells_for(self.base, values, flat[key])

@@ -18,7 +18,8 @@ SECTIONS = (ROOT / "docs" / "architecture.md").read_text().split("\n## ")
 ROWS = [re.findall(r"`(\w+)`", row.split("|")[2]) for row in SECTIONS[1].splitlines() if row.startswith("|")]
 DEPTH = {module: depth for depth, modules in enumerate(ROWS) for module in modules}
 FOLDERS = re.findall(r"^\| `(\w+)/`", SECTIONS[2], re.MULTILINE)  # of the core, from the top down
-PARTS_OF_VALUES = ["base", "convert", "compute", "numpy_api", "flat", "numpy_methods", "array", "functions"]
+PARTS_OF_VALUES = ["base", "convert", "compute", "numpy_api", "flat", "numpy_methods", "interface"]
+PARTS_OF_VALUES += ["array", "mod_array", "transforms", "functions"]
 SOURCES = [
     path
     for path in sorted(PACKAGE.rglob("*.p[yx]*"))

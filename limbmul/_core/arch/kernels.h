@@ -69,6 +69,15 @@ typedef struct {
     size_t m, n, bits, count;
 } Divisions;
 
+/* `count` sums, differences or products of residues below m, all of n limbs. m is 0 if the modulus is B^n. r may be a or
+ * b, and two factors that are the same rows make a square. */
+typedef struct {
+    Rows r, a, b;
+    size_t count, n;
+    const limb *m;
+    limb inverse; /* -1 / m modulo B, if m is odd */
+} Residues;
+
 /* Lane form holds a group of LANE_ROWS numbers, each as `tile << levels` digits of `radix` bits, of which the first
  * `digits` can be non-zero. They multiply by `levels` Karatsuba steps over schoolbook tiles. The order of the digits
  * is the back end's affair. */
@@ -97,6 +106,9 @@ typedef struct {
     void (*montgomery)(limb *r, const limb *a, const limb *b, const limb *m, const Tiling *tiling, limb *work);
     /* Writes x modulo m, for x < 2m. */
     void (*write_reduced)(Rows rows, size_t n, const limb *x, const limb *m, const Tiling *tiling, limb *work);
+    /* From rows to rows, for a multiple of LANE_ROWS: a b / B^n modulo m. One factor may be any number of n limbs. The
+     * tiling is for 64 n + 1 bits, and the scratch has 4 lane_form_limbs more than `work`. */
+    void (*montgomery_rows)(const Residues *residues, const Tiling *tiling, limb *scratch);
 
     /* For a multiple of LANE_ROWS rows. With C = lane_form_bits > bits, the reciprocal is floor(2^(bits + C - 2) / d),
      * in C / 64 + 1 limbs. The first block of a quotient has up to C - 3 bits, and each further one C - radix. */
@@ -178,8 +190,9 @@ typedef struct {
 
     const Lanes *lanes; /* null without lanes */
     const Transform *transform;
-    const struct CellKernels *cells; /* see cells.h */
-    const struct GemmKernels *gemm;  /* see gemm.h */
+    const struct CellKernels *cells;       /* see cells.h */
+    const struct GemmKernels *gemm;        /* see gemm.h */
+    const struct ResidueKernels *residues; /* see residues.h */
     Crossovers crossovers;
     Prices prices;
 } Kernels;

@@ -68,6 +68,12 @@ cdef extern from "kernels.h" nogil:
         const limb *reciprocal
         size_t m, n, bits, count
 
+    ctypedef struct Residues:
+        Rows r, a, b
+        size_t count, n
+        const limb *m
+        limb inverse
+
     ctypedef struct Tiling:
         size_t tile, levels, radix, digits
 
@@ -82,6 +88,7 @@ cdef extern from "kernels.h" nogil:
         void (*dot)(limb *, size_t, const limb *, const limb *, size_t, const Tiling *, limb *) noexcept nogil
         void (*montgomery)(limb *, const limb *, const limb *, const limb *, const Tiling *, limb *) noexcept nogil
         void (*write_reduced)(Rows, size_t, const limb *, const limb *, const Tiling *, limb *) noexcept nogil
+        void (*montgomery_rows)(const Residues *, const Tiling *, limb *) noexcept nogil
         void (*divide)(const Divisions *, const Tiling *, limb *) noexcept nogil
         size_t (*divide_scratch)(size_t m, const Tiling *) noexcept nogil
 

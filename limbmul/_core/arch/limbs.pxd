@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from limbmul._core.arch.kernels cimport LANE_ROWS, Kernels, Rows, double_limb, leading_zeros, limb, row_at
+from limbmul._core.arch.kernels cimport LANE_ROWS, Kernels, Rows, double_limb, leading_zeros, limb
 
 
 cdef inline size_t ceil_div(size_t x, size_t y) noexcept nogil:
@@ -30,15 +30,42 @@ cdef inline void copy_padded(limb *r, size_t m, const limb *x, size_t n) noexcep
     clear(r + n, m - n)
 
 
+cdef inline Rows rows_of(const limb *first, size_t n) noexcept nogil:
+    """Adjacent rows of n limbs. With n = 0, every row is the first."""
+    return Rows(<char *>first, n * sizeof(limb))
+
+
+cdef inline void copy_short_rows(Rows r, Rows x, size_t n, size_t count) noexcept nogil:
+    cdef size_t j
+    for _ in range(count):
+        for j in range(n):
+            (<limb *>r.first)[j] = (<limb *>x.first)[j]
+        r.first, x.first = r.first + r.stride, x.first + x.stride
+
+
+cdef inline void copy_rows(Rows r, Rows x, size_t n, size_t count) noexcept nogil:
+    """They are the same rows, or do not overlap. A short row takes far less time than a call of memcpy."""
+    if r.stride == x.stride == <ssize_t>(n * sizeof(limb)):
+        copy(<limb *>r.first, <limb *>x.first, n * count)
+    elif n == 1:
+        copy_short_rows(r, x, 1, count)
+    elif n == 2:
+        copy_short_rows(r, x, 2, count)
+    elif n == 4:
+        copy_short_rows(r, x, 4, count)
+    else:
+        for _ in range(count):
+            copy(<limb *>r.first, <limb *>x.first, n)
+            r.first, x.first = r.first + r.stride, x.first + x.stride
+
+
 cdef inline Rows whole_group(Rows rows, size_t count, size_t n, limb *room) noexcept nogil:
     """LANE_ROWS rows of n limbs: these, or if they are fewer, a copy in `room` with rows of zeros added."""
-    cdef size_t i
     if count >= LANE_ROWS:
         return rows
-    for i in range(count):
-        copy(room + i * n, row_at(rows, i), n)
+    copy_rows(rows_of(room, n), rows, n, count)
     clear(room + count * n, (LANE_ROWS - count) * n)
-    return Rows(<char *>room, n * sizeof(limb))
+    return rows_of(room, n)
 
 
 cdef inline size_t trimmed(const limb *x, size_t n) noexcept nogil:

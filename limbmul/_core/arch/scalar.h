@@ -4,11 +4,6 @@
 
 #include "kernels.h"
 
-/* A column of word products, in three limbs. */
-typedef struct {
-    limb low, middle, top;
-} Column;
-
 void scalar_mul(limb *r, const limb *a, size_t m, const limb *b, size_t n);
 void scalar_sqr(limb *r, const limb *a, size_t n);
 void scalar_mul_part(limb *r, const limb *a, size_t m, const limb *b, size_t n, size_t start, size_t stop);

@@ -1,7 +1,7 @@
 """Modular inverses: one by Euclid's algorithm, and many by Montgomery's trick, at three products each."""
 
 from limbmul._core.arch.kernels cimport Products, row_at, rows_from
-from limbmul._core.arch.limbs cimport ceil_div, clear, copy, trimmed
+from limbmul._core.arch.limbs cimport ceil_div, clear, copy, copy_rows, trimmed
 from limbmul._core.arithmetic.crossovers cimport INVERSE_CHAINS
 from limbmul._core.arithmetic.division cimport Divisor, divide_rows, prepare_divisor
 from limbmul._core.arithmetic.euclid cimport Euclid, advance, entry, start_euclid
@@ -39,12 +39,6 @@ cdef void multiply_modulo(Workspace *w, const Divisor *m, Rows x, Rows factor, s
         multiply_many(w, &products)
         divide_rows(w, m, Rows(NULL, 0), x, whole, 2 * n, count)
         give_back(w, row_at(whole, 0))
-
-
-cdef inline void copy_rows(Rows r, Rows x, size_t n, size_t count) noexcept nogil:
-    cdef size_t i
-    for i in range(count):
-        copy(row_at(r, i), row_at(x, i), n)
 
 
 cdef inline bint stopped(Workspace *w, size_t rows, size_t n) noexcept nogil:

@@ -20,7 +20,7 @@ from limbmul._core.arithmetic.halves cimport multiply_high, multiply_low, multip
 from limbmul._core.arithmetic.workspace cimport give_back, mark, take
 
 
-cdef extern from "montgomery_unrolled.h" nogil:
+cdef extern from "residues/montgomery.h" nogil:
     enum:
         UNROLLED_LIMBS
     void montgomery_unrolled(limb *r, const limb *a, const limb *b, const limb *m, limb inverse, size_t n) noexcept

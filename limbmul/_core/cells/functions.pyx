@@ -2,6 +2,7 @@
 
 from limbmul._core.cells.driver cimport Operation
 from limbmul._core.cells.indexing cimport operand
+from limbmul._core.residues.items cimport ResidueArray
 
 from limbmul._core.cells.operations import OPERATIONS
 
@@ -67,6 +68,8 @@ def mulmod(a, b, m, *, workers=None):
     >>> lm.mulmod([10**20, -1], 10, 7)
     BigIntArray([6, 4])
     """
+    if isinstance(a, ResidueArray) or isinstance(b, ResidueArray):
+        return (a % m) * b if isinstance(a, ResidueArray) else a * (b % m)
     b, m = operand(b), operand(m)
     try:
         return REMAINDER.apply(MULTIPLY.apply(operand(a), b, b, workers), m, m, workers)
@@ -101,6 +104,8 @@ def powmod(a, e, m, *, workers=None):
     >>> lm.powmod(2, -3, 7)
     1
     """
+    if isinstance(a, ResidueArray):
+        return pow(a, e, m)
     return POWMOD.apply(operand(a), operand(e), operand(m), workers)
 
 
@@ -129,6 +134,8 @@ def invmod(a, m, *, workers=None):
     >>> lm.invmod([2, 3], 1009)
     BigIntArray([505, 673])
     """
+    if isinstance(a, ResidueArray):
+        return pow(a, -1, m)
     m = operand(m)
     return INVMOD.apply(operand(a), m, m, workers)
 

@@ -34,7 +34,7 @@ cdef object replace(CellArray array, object result):
     return array
 
 
-cpdef object reduce_plainly(Operation operation, CellArray array, object axis):
+cdef object fold_along(Operation operation, CellArray array, object axis):
     """The fold of all the values, or along an axis that is an int within range. For any other axis, None."""
     cdef Contents contents = contents_of(array)
     cdef cnp.ndarray cells = contents.cells
@@ -97,7 +97,7 @@ cdef class Operators(Container):
         return replace(self, result) if side == IN_PLACE and result is not None else result
 
     cdef object reduce_plainly(self, Operator operator, object axis):
-        return reduce_plainly(OF_OPERATOR[<int>operator], self, axis)
+        return fold_along(OF_OPERATOR[<int>operator], self, axis)
 
     cdef object power_modulo(self, object base, object exponent, object modulus):
         return powmod(base, exponent, modulus)

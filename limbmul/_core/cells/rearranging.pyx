@@ -8,6 +8,8 @@ from limbmul._core.cells.store cimport (
     CellArray, Contents, Heap, Snapshot, array_borrowing, contents_of, first_cell, held_by, int_of, joined, new_ndarray,
     publish_limbs, require_writable, snapshot_of, stats_of, strided_snapshot_of, view_of, walk_snapshot,
 )
+from limbmul._core.residues.items cimport ResidueArray, result_of
+from limbmul._core.rows.array cimport Array
 from limbmul._core.rows.strided cimport (
     Dimensions, Walk, as_tuple, cells_from, dimensions_of, extent_from_right, transfer, walk_array
 )
@@ -104,9 +106,13 @@ cdef int count_overwritten(Store store, object cells) except -1:
 
 
 cdef class Pins:
-    """A context that pins the stores of the cells that it lends to numpy. Those cells are valid only until it ends."""
+    """A context that pins the stores of the cells that it lends to numpy. Those cells are valid only until it ends.
+
+    It also lends the items of residues, which need no pin. All the arrays of one context must be of one kind.
+    """
 
     cdef set stores
+    cdef ResidueArray residues
 
     def __cinit__(self):
         self.stores = set()
@@ -128,14 +134,20 @@ cdef class Pins:
             contents.store.pin()
         return contents
 
-    cpdef cells_of(self, CellArray values):
-        return self.pinned(values).cells
+    cpdef cells_of(self, Array values):
+        if self.residues is None and (values.ring is None or self.stores):
+            return self.pinned(values).cells
+        if self.residues is None:
+            self.residues = values
+        return self.residues.items_for(values)
 
     cpdef values_of(self, cells):
         cdef Heap heap = None
         cdef Store store
         if type(cells) in (list, tuple):
             return type(cells)(map(self.values_of, cells))
+        if self.residues is not None:
+            return result_of(self.residues.ring, cells)
         if not cnp.PyArray_Check(cells):
             return int_of(cells)
         if not cnp.PyArray_EquivTypenums(cnp.PyArray_TYPE(cells), cnp.NPY_INT64):
@@ -149,8 +161,10 @@ cdef class Pins:
             heap = other if heap is None else joined(heap, other)
         return array_borrowing(cells, heap)
 
-    def cells_for(self, CellArray target not None, values, replaced):
+    def cells_for(self, Array target not None, values, replaced):
         """Cells of the values, which numpy may write to the target. It overwrites no cells but those in `replaced`."""
+        if target.ring is not None:
+            return (<ResidueArray>target).items_for(values).copy()
         cdef Store store = self.pinned(target).store
         count_overwritten(store, replaced)
         return storable_cells(store, values)
@@ -175,13 +189,13 @@ cdef class Rearranging:
             self.sequences[name.removeprefix("*")] = name.startswith("*")
 
     cdef object cells_of(self, Pins pins, x):
-        return pins.cells_of(x if isinstance(x, CellArray) else self.integers(x))
+        return pins.cells_of(x if isinstance(x, Array) else self.integers(x))
 
     cdef object convert(self, Pins pins, name, x):
         sequence = self.sequences.get(name)
         if sequence is None:
             return x if type(x) is int or cnp.PyArray_Check(x) else self.selector(name, x)
-        if not sequence or isinstance(x, CellArray):
+        if not sequence or isinstance(x, Array):
             return self.cells_of(pins, x)
         parts = []
         for part in x:

@@ -23,7 +23,7 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.long cimport PyLong_Check, PyLong_FromLongLong
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from cpython.object cimport PyObject, PyTypeObject
+from cpython.object cimport PyObject
 from libc.stdint cimport uintptr_t
 from libc.string cimport memcpy
 from posix.unistd cimport usleep
@@ -34,6 +34,7 @@ from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.compaction cimport free_table, lies_in, live_values, move_values, unshared_values
 from limbmul._core.cells.encoding cimport Value, is_big, read_value, room_for, seal_trimmed, stored_length
 from limbmul._core.convert.ints cimport bits_in, is_negative, limbs_in, make_int, read_int
+from limbmul._core.rows.array cimport new_array
 from limbmul._core.rows.strided cimport NUMPY_AXES, dimensions_of, size_of, transfer, walk_array, walk_without_repeats
 from limbmul._core.runtime cimport backend
 from limbmul._core.runtime.memory cimport allocate, allocate_values, refuse, release, release_values, require_memory
@@ -44,10 +45,6 @@ cnp.import_array()
 
 
 cdef extern from *:
-    """
-    #define instance_of(type, no_arguments) (type)->tp_new(type, no_arguments, NULL)
-    """
-    object instance_of(PyTypeObject *kind, PyObject *no_arguments)
     Py_ssize_t Py_REFCNT(PyObject *value) noexcept
 
 
@@ -60,7 +57,6 @@ cdef enum:
     PATIENCE_MILLISECONDS = 50  # Ten of Python's switch intervals, in which other threads can finish and unpin.
 
 cdef object array_class = CellArray
-cdef tuple NO_ARGUMENTS = ()
 
 
 def register(kind):
@@ -338,7 +334,7 @@ cdef cnp.ndarray new_cells(object shape):
 
 
 cdef CellArray view_of(cnp.ndarray cells, Store store):
-    cdef CellArray array = <CellArray>instance_of(<PyTypeObject *>array_class, <PyObject *>NO_ARGUMENTS)
+    cdef CellArray array = <CellArray>new_array(array_class)
     array._contents = new_contents(cells, store)
     return array
 

@@ -7,6 +7,13 @@ from limbmul._core.rows.strided cimport Dimensions
 from limbmul._core.runtime.job cimport Job
 
 
+cdef extern from *:
+    """
+    #define instance_of(kind, no_arguments) ((PyTypeObject *)kind)->tp_new((PyTypeObject *)kind, no_arguments, NULL)
+    """
+    object instance_of(object kind, tuple no_arguments)
+
+
 cdef enum Side:
     LEFT, RIGHT, IN_PLACE
 
@@ -49,3 +56,8 @@ cdef class Array(ValueArray):
 cdef Array read(object values)
 cdef Array beside(Array other, Array array)
 cdef size_t method_in(tuple methods, object method) except? 0
+
+
+cdef inline object new_array(object kind):
+    """An instance of a subclass, without its `__init__`."""
+    return instance_of(kind, ())

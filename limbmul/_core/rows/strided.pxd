@@ -1,4 +1,5 @@
-# Walking the cells of an ndarray in C order, whatever its strides, and as if broadcast to a shape.
+# Walking the items of an ndarray in C order, whatever its strides, and as if broadcast to a shape. An item is a cell,
+# or some limbs that the walk takes for the cell that they start with.
 cimport numpy as cnp
 from libc.stddef cimport ptrdiff_t
 from libc.string cimport memcpy
@@ -41,6 +42,11 @@ cdef inline tuple as_tuple(Dimensions shape):
     return tuple([shape.extents[axis] for axis in range(shape.axes)])
 
 
+cdef inline void begin_walk(Walk *walk, void *first) noexcept nogil:
+    """Over one element, to which `add_axis` adds the axes from the innermost on."""
+    walk.first, walk.axes, walk.extents[0], walk.strides[0] = <cell *>first, 1, 1, 1
+
+
 cdef inline void add_axis(Walk *walk, size_t extent, ptrdiff_t stride) noexcept nogil:
     cdef int last = walk.axes - 1
     if walk.extents[last] == 1:
@@ -53,7 +59,7 @@ cdef inline void add_axis(Walk *walk, size_t extent, ptrdiff_t stride) noexcept 
 
 cdef inline void walk_array(Walk *walk, cnp.ndarray array) noexcept:
     cdef int axis
-    walk.first, walk.axes, walk.extents[0], walk.strides[0] = <cell *>cnp.PyArray_DATA(array), 1, 1, 1
+    begin_walk(walk, cnp.PyArray_DATA(array))
     for axis in reversed(range(cnp.PyArray_NDIM(array))):
         add_axis(walk, cnp.PyArray_DIM(array, axis), cnp.PyArray_STRIDE(array, axis) >> 3)
 
@@ -62,7 +68,7 @@ cdef inline void walk_broadcast(Walk *walk, cell *first, Dimensions own, Dimensi
     """Over contiguous cells whose own shape broadcasts to `shape`."""
     cdef ptrdiff_t stride = 1
     cdef int axis
-    walk.first, walk.axes, walk.extents[0], walk.strides[0] = first, 1, 1, 1
+    begin_walk(walk, first)
     for axis in range(shape.axes):
         add_axis(walk, extent_from_right(shape, axis), stride if extent_from_right(own, axis) != 1 else 0)
         stride *= extent_from_right(own, axis)
@@ -73,7 +79,7 @@ cdef inline void walk_strides(
 ) noexcept nogil:
     """Over cells with these strides, innermost first, as if broadcast to `shape`. An axis of length 1 has stride 0."""
     cdef int axis
-    walk.first, walk.axes, walk.extents[0], walk.strides[0] = first, 1, 1, 1
+    begin_walk(walk, first)
     for axis in range(shape.axes):
         add_axis(walk, extent_from_right(shape, axis), strides[axis] if axis < axes else 0)
 

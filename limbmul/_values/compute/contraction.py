@@ -11,8 +11,9 @@ import numpy as np
 from ..._core.cells.operations import OPERATIONS
 from ..._core.rows import convolution, dot
 from ..._types import Flags, NdArray
-from ..base import Values
+from ..base import Values, as_values
 from ..convert.reading import read
+from ..convert.residues import first_residues
 
 _PADDING = 4  # as in rows/array.pxd
 _PRODUCTS_AT_ONCE = 1 << 16
@@ -50,6 +51,8 @@ def _matrix_outliers(bits: NdArray, other_bits: NdArray, method: str) -> Flags |
 def sums_of_products(a: Values, b: Values, method: str = "auto", workers: int | None = None) -> Values:
     """For shapes (s, i, k) and (s, j, k): the sums over k, of shape (s, i, j)."""
     if a.shape[2] == 1 and method == "auto":
+        if first_residues((a, b)) is not None:
+            return as_values(a * b.swapaxes(1, 2))
         return read(OPERATIONS["multiply"](a, b.swapaxes(1, 2), workers=workers))
     if (result := dot.sums_of_products(a, b, method, workers)) is not None:
         return result

@@ -2,6 +2,9 @@
 
 Version 2 has the limbs of all the magnitudes one after another, and for each element its count of limbs, negated for a
 negative value. Version 1 had a row of limbs for each element, padded to the widest, and bool signs.
+
+Version 3 is for a ModArray alone. It has a row of limbs for each true residue, as wide as the greatest residue needs,
+and the limbs of the modulus.
 """
 
 import contextlib
@@ -14,25 +17,40 @@ from typing import Any, BinaryIO, TypeAlias
 import numpy as np
 
 from ..._core.cells import packing
+from ..._core.residues import items
+from ..._core.residues.modulus import modulus_of
+from ..._core.rows.conversion import from_limbs, to_limbs
 from ..._files import write_atomically
 from ..._types import Limbs, NdArray
 from ..base import Values
 
 File: TypeAlias = str | os.PathLike[str] | BinaryIO
 
-_VERSION = 2
+_VERSION, _MODULAR_VERSION = 2, 3
+_LAST_FIELDS = {1: "negative", 2: "lengths", 3: "modulus"}
 
 
 def fields_of(values: Values) -> tuple[int, Limbs, NdArray]:
+    if isinstance(values, items.ResidueArray):
+        return _MODULAR_VERSION, items.to_limbs(values), to_limbs(values.modulus)
     limbs, lengths = packing.to_stored(values)
     return _VERSION, limbs, lengths.astype(np.min_scalar_type(-1 - int(np.abs(lengths).max(initial=0))))
+
+
+def _residues_of(limbs: Limbs, modulus_limbs: Limbs) -> Values | None:
+    if modulus_limbs.dtype.str[1:] != "u8" or modulus_limbs.ndim != 1 or not modulus_limbs[-1:].any():
+        return None
+    modulus = modulus_of(from_limbs(modulus_limbs))
+    if limbs.shape[-1:] != (modulus.dtype.itemsize // 8,) or np.any(packing.from_rows(limbs, False) >= modulus.value):
+        return None
+    return items.from_limbs(modulus, limbs)
 
 
 def values_of(version: int | NdArray, limbs: object, elements: object) -> Values:
     if np.shape(version) or np.asarray(version).dtype.kind not in "iu":
         raise ValueError("it is damaged: its format version is not an integer")
-    if version not in (1, _VERSION):
-        raise ValueError(f"it has format version {version}, and this limbmul reads 1 and {_VERSION}; upgrade limbmul")
+    if int(version) not in _LAST_FIELDS:
+        raise ValueError(f"it has format version {version}, and this limbmul reads 1 to 3; upgrade limbmul")
     if isinstance(limbs, np.ndarray) and isinstance(elements, np.ndarray) and limbs.dtype.str[1:] == "u8":
         if (
             version == 1
@@ -45,7 +63,9 @@ def values_of(version: int | NdArray, limbs: object, elements: object) -> Values
             values = packing.from_stored(limbs, elements)
             if values is not None:
                 return values
-    raise ValueError(f"its limbs and {'signs' if version == 1 else 'lengths'} do not match the format")
+        if version == _MODULAR_VERSION and (residues := _residues_of(limbs, elements)) is not None:
+            return residues
+    raise ValueError(f"its limbs and {'signs' if version == 1 else _LAST_FIELDS[int(version)]} do not match the format")
 
 
 def _is_path(file: object) -> bool:
@@ -77,12 +97,13 @@ def _checked_file(file: object, method: str, advice: str) -> None:
 
 def save(file: Any, values: Values) -> None:
     _checked_file(file, "write", "save takes a path or a binary file first, and then the array")
-    fields = zip(("limbmul_version", "limbs", "lengths"), fields_of(values), strict=True)
+    version, limbs, last = fields_of(values)
+    fields = {"limbmul_version": version, "limbs": limbs, _LAST_FIELDS[version]: last}
     with (
         write_atomically(os.fsdecode(file)) if _is_path(file) else contextlib.nullcontext(file) as stream,
         zipfile.ZipFile(_Forward(stream), "w") as archive,
     ):
-        for key, field in fields:
+        for key, field in fields.items():
             with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, np.asarray(field), allow_pickle=False)
     if not _is_path(file) and hasattr(file, "flush"):
@@ -114,8 +135,9 @@ def _read_field(contents: Any, key: str) -> NdArray | None:
 def _read_fields(stream: BinaryIO) -> list[Any]:
     try:
         with np.lib.npyio.NpzFile(stream, allow_pickle=False) as contents:
-            keys = ("limbmul_version", "limbs", "lengths" if "lengths" in contents else "negative")
-            fields = [_read_field(contents, key) for key in keys]
+            version = _read_field(contents, "limbmul_version")
+            last = next((key for number, key in _LAST_FIELDS.items() if np.array_equal(number, version)), "")
+            fields = [version, _read_field(contents, "limbs"), _read_field(contents, last)]
     except MemoryError:
         raise
     except Exception as error:  # zipfile, zlib and numpy each have their own kinds for damaged data.

@@ -8,11 +8,13 @@ import numpy as np
 
 from ..._core.cells import packing
 from ..._core.cells.rearranging import Pins
+from ..._core.cells.store import CellArray
 from ..._core.cells.text import from_texts
 from ..._core.convert.nesting import flatten, length_of, register_extensions
+from ..._core.residues.items import ResidueArray
 from ..._core.runtime.memory import require
 from ..._types import NdArray
-from ..base import Values, as_values
+from ..base import Values, as_values, refusal
 from .casting import checked_layout
 from .slabs import slabs
 
@@ -20,11 +22,13 @@ _MOST_LISTED = 1 << 22  # elements. Making and freeing a list of many more would
 
 
 def read(values: Any, text: bool = False, first_index: int = 0) -> Values:
-    """An array is returned as it is. With `text`, strings are decimal or 0x integers; otherwise they are refused."""
+    """A BigIntArray stays as it is. With `text`, strings are decimal or 0x integers, and otherwise refused."""
     if type(values) is list and (found := _from_items(values, None, text)) is not None:
         return found
-    if isinstance(values, Values):
+    if isinstance(values, CellArray):
         return values
+    if holds_residues(values):
+        raise refusal("being read as integers, which would drop its modulus")
     if type(values) is int:
         return as_values(values)
     if isinstance(values, range):
@@ -46,9 +50,14 @@ def read(values: Any, text: bool = False, first_index: int = 0) -> Values:
     return cast("Values", _from_items(flat, shape, text))
 
 
+def holds_residues(values: object) -> bool:
+    """Whether it is a ModArray, or a list that starts with one."""
+    return isinstance(values[0] if isinstance(values, list | tuple) and values else values, ResidueArray)
+
+
 def operand(values: object) -> Values | int:
     """As `read`, but an int stays one, which is quicker."""
-    return values if isinstance(values, int | Values) else read(values)
+    return values if isinstance(values, int | CellArray) else read(values)
 
 
 def from_bytes(data: Any, length: SupportsIndex, byteorder: str, signed: bool) -> Values:

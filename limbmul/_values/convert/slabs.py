@@ -27,7 +27,7 @@ def is_inflated(values: Values) -> bool:
     if values.size <= SLAB_SIZE:
         return False
     reach = sum((extent - 1) * abs(stride) for extent, stride in zip(values.shape, values.strides, strict=True))
-    return values.size > reach // 8 + 1
+    return values.size > reach // values.itemsize + 1
 
 
 def parts_of(values: Values) -> Iterator[Values]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._compat.array_hooks import introduce_to_dask
 from ..._core.cells.store import CellArray
-from ..base import Arguments, Function, Options
-from . import matrices, ordering, polynomials, rearranging, reductions, sets
+from ..base import Arguments, Function, Options, Values
+from . import matrices, modular_functions, ordering, polynomials, rearranging, reductions, sets
 from .einsum import einsum
 from .objects import Declined, deliver, through_objects
 
@@ -17,7 +17,7 @@ from .objects import Declined, deliver, through_objects
 def _by_dtype(function: Function) -> Function:
     """It looks at no value, so an empty object array stands in."""
     return lambda *arguments, **options: function(
-        *(np.empty(0, object) if isinstance(x, CellArray) else x for x in arguments), **options
+        *(np.empty(0, object) if isinstance(x, Values) else x for x in arguments), **options
     )
 
 
@@ -37,7 +37,7 @@ FUNCTIONS: dict[Function, Function] = {
 
 _NOT_EXACT = (
     "numpy.linalg.{} works in floats, so it is not exact and takes no BigIntArray. Pass a.astype(float) for an "
-    'approximation, or see "An exact determinant" on the page "numpy on a BigIntArray" of the manual'
+    'approximation, or see "An exact determinant" on the page "Recipes" of the manual'
 )
 _OUT_OF_BUILTINS: dict[Function, int] = {np.dot: 2, np.concatenate: 2}  # Before numpy 2.4, they have no signature.
 
@@ -51,21 +51,24 @@ def _place_of_out(function: Function) -> int | None:
     return next((i for i, p in enumerate(parameters) if p.name == "out" and p.kind != p.KEYWORD_ONLY), None)
 
 
-def apply(
-    array: CellArray, function: Function, types: Collection[type], arguments: Arguments, options: Options
-) -> object:
-    if len(types) > 1 and not all(issubclass(kind, CellArray | np.ndarray) for kind in types):
+def apply(array: Values, function: Function, types: Collection[type], arguments: Arguments, options: Options) -> object:
+    own, result_of = (CellArray, _result) if isinstance(array, CellArray) else (Values, _modular_result)
+    if len(types) > 1 and not all(issubclass(kind, own | np.ndarray) for kind in types):
         return function(*arguments, **options) if introduce_to_dask(type(array)) else NotImplemented
     if function is np.clip:  # Like a ufunc, it broadcasts to its `out` and takes `where`, so it must see them itself.
-        return _result(function, arguments, options)
+        return result_of(function, arguments, options)
     place, out = _place_of_out(function), None
     if "out" in options:
         options = dict(options)
         out = options.pop("out")
     elif place is not None and place < len(arguments) and arguments[place] is not None:
         out, arguments = arguments[place], (*arguments[:place], None, *arguments[place + 1 :])
-    result = _result(function, arguments, options)
+    result = result_of(function, arguments, options)
     return result if out is None else deliver(result, out)
+
+
+def _modular_result(function: Function, arguments: Arguments, options: Options) -> object:
+    return modular_functions.result_of(_result, function, arguments, options)
 
 
 def _result(function: Function, arguments: Arguments, options: Options) -> object:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import ArrayLike
 
+from ..._core.residues.items import ResidueArray
 from ..._core.rows.dot import matrix_product
 from ..._core.runtime.memory import require
 from ..base import Function, Values
@@ -117,7 +118,7 @@ def _matrix_power(a: Values, n: object) -> object:
         raise Declined
     result = a if n else np.full_like(a, np.eye(a.shape[-1], dtype=int))
     for left in reversed(range(int(n).bit_length() - 1)):
-        if left >= _SQUARINGS_TO_FORESEE:
+        if left >= _SQUARINGS_TO_FORESEE and not isinstance(a, ResidueArray):
             _require_room_for_power(integers(result), left + 1)
         result = result @ result @ a if int(n) >> left & 1 else result @ result
     return result

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..._core.cells import packing
+from ..._core.residues.items import ResidueArray
 from ..._types import Flags, NdArray
-from ..base import Arguments, Casting, Function, Options, Values, as_values
-from ..convert.reading import extension_values, read
+from ..base import Arguments, Casting, Function, Options, Values, as_values, refusal
+from ..convert.reading import extension_values, holds_residues, read
+from ..convert.residues import lifted, read_like
 
 
 class Declined(Exception):
@@ -38,30 +40,38 @@ def integers(values: object) -> Any:
     return result
 
 
+def operand_like(residues: ResidueArray, values: object) -> Values:
+    """An operand beside residues, with their modulus."""
+    try:
+        return read_like(residues, values if holds_residues(values) else integers(values))
+    except Declined:
+        raise refusal("floats, or other operands that are not integers") from None
+
+
 def require_object(dtype: DTypeLike | None) -> None:
     if dtype is not None and np.dtype(dtype) != object:
         raise Declined
 
 
-def _map_nested(function: Callable[[object], object], x: object) -> Any:
+def map_nested(function: Callable[[object], object], x: object) -> Any:
     if isinstance(x, tuple) and hasattr(x, "_fields"):
-        return type(x)(*(_map_nested(function, item) for item in x))
+        return type(x)(*(map_nested(function, item) for item in x))
     if type(x) is list or type(x) is tuple:
-        return type(x)(_map_nested(function, item) for item in x)
+        return type(x)(map_nested(function, item) for item in x)
     return function(x)
 
 
 def as_indices(x: object) -> Any:
-    return _map_nested(lambda item: item.astype(np.intp) if isinstance(item, Values) else item, x)
+    return map_nested(lambda item: item.astype(np.intp) if isinstance(item, Values) else item, x)
 
 
 def as_objects(x: object) -> Any:
-    return _map_nested(_objects_of, x)
+    return map_nested(_objects_of, x)
 
 
 def _objects_of(item: object) -> object:
     if isinstance(item, Values):
-        return packing.to_objects(item)
+        return packing.to_objects(lifted(item))
     meant = extension_values(item, False) if isinstance(item, Sized) and not isinstance(item, np.ndarray) else None
     return item if meant is None else meant
 
@@ -78,10 +88,24 @@ def _narrowed(x: object) -> object:
     return read(x) if all(issubclass(kind, int | np.integer) for kind in kinds) else x
 
 
+def _refuse_residues(x: object) -> None:
+    if isinstance(x, ResidueArray):
+        raise refusal("these arguments")
+
+
 def through_objects(function: Function, arguments: Arguments, options: Options) -> object:
-    """A result that holds only ints comes back as a BigIntArray, and one of floats or bools in that dtype."""
-    result = function(*as_objects(arguments), **{key: as_objects(value) for key, value in options.items()})
-    return _map_nested(_narrowed, result)
+    """A result that holds only ints comes back as a BigIntArray, and one of floats or bools in that dtype.
+
+    With residues, the call serves only to raise numpy's own error for a bad shape, index or mode.
+    """
+    given = (*arguments, *options.values())
+    try:
+        result = function(*as_objects(arguments), **{key: as_objects(value) for key, value in options.items()})
+    except TypeError:
+        map_nested(_refuse_residues, given)
+        raise
+    map_nested(_refuse_residues, given)
+    return map_nested(_narrowed, result)
 
 
 def deliver(
@@ -90,6 +114,8 @@ def deliver(
     """Write the result to `out`, or to the elements that `where` picks."""
     if not hasattr(out, "__setitem__"):
         raise TypeError(f"out must be an array, not {type(out).__name__}")
+    if isinstance(result, ResidueArray) and not isinstance(out, ResidueArray):
+        raise refusal("writing a result to an array that has no modulus")
     if where is ... and np.shape(result) != np.shape(out):
         raise ValueError(f"a result of shape {np.shape(result)} does not fit an output of shape {np.shape(out)}")
     if isinstance(out, np.ndarray):

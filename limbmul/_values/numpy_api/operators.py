@@ -15,7 +15,7 @@ _REFLECTIONS = {
 }  # fmt: skip
 
 
-def _is_array_operand(value: object) -> bool:
+def is_array_operand(value: object) -> bool:
     hooks = ("__array__", "__array_ufunc__", "__index__")
     return isinstance(value, Number | Sequence) or any(hasattr(value, hook) for hook in hooks)
 
@@ -31,11 +31,11 @@ def apply(array: Values, name: str, other: object, reflected: bool, in_place: bo
         return NotImplemented
     if isinstance(other, np.matrix) and name == "multiply" and not in_place:  # Its `*` is the matrix product.
         return other * np.asarray(array) if reflected else np.asarray(array) * other
-    if not (reflected or in_place) and (_outranks_arrays(other) or not _is_array_operand(other)):
+    if not (reflected or in_place) and (_outranks_arrays(other) or not is_array_operand(other)):
         answer = getattr(other, f"__{_REFLECTIONS.get(name)}__", lambda _: NotImplemented)(array)
         if answer is not NotImplemented:
             return answer
-    if isinstance(other, Iterable) and not hasattr(other, "__getitem__") and not _is_array_operand(other):
+    if isinstance(other, Iterable) and not hasattr(other, "__getitem__") and not is_array_operand(other):
         other = np.asarray(other, object)  # A set, for one, is a single object to numpy.
     inputs = (other, array) if reflected else (array, other)
     return getattr(np, name)(*inputs, **({"out": array} if in_place else {}))

@@ -80,11 +80,11 @@ def _polyval(p: object, x: object) -> object:
             result = result * points + coefficient
         return result
     # The tree squares the point once for each level, whatever the terms are, so leading zeros must not deepen it.
-    terms = _without_leading_zeros(coefficients).reshape(-1, *(1,) * points.ndim)
+    terms, powers = _without_leading_zeros(coefficients).reshape(-1, *(1,) * points.ndim), points[None]
     while len(terms) > 1:
         terms = integers(np.insert(terms, 0, 0, 0)) if len(terms) % 2 else terms
-        terms = terms[::2] * points + terms[1::2]
-        points = points * points if len(terms) > 1 else points
+        terms = terms[::2] * powers + terms[1::2]
+        powers = powers * powers if len(terms) > 1 else powers
     return terms[0] + np.zeros_like(points)[()]
 
 

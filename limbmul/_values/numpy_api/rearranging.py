@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..._core.cells.rearranging import Pins, Rearranging
-from ..._core.cells.store import CellArray
 from ..base import Function, Order, Shape, Values
 from ..convert.reading import read
+from ..convert.residues import read_like
 from .objects import Declined, as_indices, integers, require_object, through_objects
 
 
-def _named(names: str) -> list[Function]:
+def named(names: str) -> list[Function]:
     """Those that this numpy has."""
     paths = (f".{name}".rpartition(".") for name in names.split())
     found = (getattr(pkgutil.resolve_name(f"numpy{module}"), name, None) for module, _, name in paths)
@@ -23,7 +23,7 @@ def _named(names: str) -> list[Function]:
 
 # From the leading parameters to the functions that have them. Those with a name hold values, or with a star sequences
 # of values. A `condition` or a `mask` counts only as zero or not. Any other argument is an index or a count.
-_PARAMETERS = {
+PARAMETERS = {
     "a": "copy diagonal expand_dims matrix_transpose moveaxis ravel repeat reshape resize roll rollaxis squeeze "
     "swapaxes take transpose",
     "A": "tile",
@@ -36,13 +36,12 @@ _PARAMETERS = {
     "filt": "trim_zeros",
     "arr values": "append",
     "_ *choices": "choose",
-    "_ *choicelist default": "select",
     "*arrays": "concatenate stack",
     "*tup": "column_stack dstack hstack row_stack vstack",
 }
 
 # These write to their first argument, and read the last that is named.
-_WRITERS = {
+WRITERS = {
     "dst src": "copyto",
     "a val": "fill_diagonal",
     "a _ v": "put",
@@ -59,7 +58,7 @@ _ASKING = {
     "arr": "diag_indices_from tril_indices_from triu_indices_from",
     "a b": "may_share_memory shares_memory",
 }
-_ONE_TO_ONE = _named("atleast_1d atleast_2d atleast_3d broadcast_arrays meshgrid")
+_ONE_TO_ONE = named("atleast_1d atleast_2d atleast_3d broadcast_arrays meshgrid")
 
 
 def _as_selector(name: str, x: Any) -> object:
@@ -68,7 +67,7 @@ def _as_selector(name: str, x: Any) -> object:
     if name == "dtype":
         require_object(x)
         return None
-    return read(x) != 0 if name in ("condition", "mask") and isinstance(x, CellArray) else as_indices(x)
+    return x != 0 if name in ("condition", "mask") and isinstance(x, Values) else as_indices(x)
 
 
 # For the writers that may touch only a few cells of many: a function with the same parameters that gives those cells.
@@ -83,8 +82,8 @@ _MOST_SCANNED = 4096  # cells, which take less time to count than such a functio
 
 
 def _rearranging(function: Function, parameters: list[str]) -> Function:
-    leading, named = [p.removeprefix("*") for p in parameters], set(parameters) - {"_", "condition"}
-    return Rearranging(function, leading, named, integers, _as_selector)
+    leading, held = [p.removeprefix("*") for p in parameters], set(parameters) - {"_", "condition"}
+    return Rearranging(function, leading, held, integers, _as_selector)
 
 
 def _keeping_type(function: Function, parameters: list[str], name: str) -> Function:
@@ -92,7 +91,7 @@ def _keeping_type(function: Function, parameters: list[str], name: str) -> Funct
     rearrange = _rearranging(function, parameters)
 
     def call(*arguments: object, **options: object) -> object:
-        if not isinstance((dict(zip(parameters, arguments, strict=False)) | options).get(name), CellArray):
+        if not isinstance((dict(zip(parameters, arguments, strict=False)) | options).get(name), Values):
             raise Declined
         return rearrange(*arguments, **options)
 
@@ -112,9 +111,10 @@ def _put_by_flat(a: Any, ind: Any, v: Values, mode: Literal["raise", "wrap", "cl
 def _writing(function: Function, parameters: list[str]) -> Function:
     def call(*arguments: Any, **options: Any) -> None:
         given = dict(zip(parameters, arguments, strict=False)) | options
-        if not isinstance(given[parameters[0]], CellArray):
+        if not isinstance(given[parameters[0]], Values):
             raise Declined
-        target, values = given[parameters[0]], read(given[parameters[-1]])
+        target = given[parameters[0]]
+        values = read_like(target, given[parameters[-1]])
 
         def write(into: object, source: object, function: Function = function) -> object:
             own = {parameters[0]: into, parameters[-1]: source}
@@ -143,7 +143,7 @@ def _writing(function: Function, parameters: list[str]) -> Function:
 
 
 def _as_count(x: object) -> object:
-    return as_indices(x) if isinstance(x, CellArray) else x
+    return as_indices(x) if isinstance(x, Values) else x
 
 
 def _asking(function: Function, parameters: list[str]) -> Function:
@@ -151,9 +151,9 @@ def _asking(function: Function, parameters: list[str]) -> Function:
 
     def call(*arguments: object, **options: object) -> object:
         with Pins() as pins:
-            leading = [pins.cells_of(x) if isinstance(x, CellArray) else x for x in arguments[:count]]
+            leading = [pins.cells_of(x) if isinstance(x, Values) else x for x in arguments[:count]]
             for name in parameters[len(leading) :]:
-                if isinstance(x := options.get(name), CellArray):
+                if isinstance(x := options.get(name), Values):
                     options[name] = pins.cells_of(x)
             return function(
                 *leading, *map(_as_count, arguments[count:]), **{k: _as_count(x) for k, x in options.items()}
@@ -167,16 +167,17 @@ def _one_to_one(function: Function) -> Function:
 
     def call(*arguments: object, **options: object) -> object:
         with Pins() as pins:
-            results = function(*(pins.cells_of(x) if isinstance(x, CellArray) else x for x in arguments), **options)
+            results = function(*(pins.cells_of(x) if isinstance(x, Values) else x for x in arguments), **options)
             if isinstance(results, np.ndarray):
                 return pins.values_of(results)
             pairs = zip(arguments, results, strict=True)
-            return type(results)(pins.values_of(y) if isinstance(x, CellArray) else y for x, y in pairs)
+            return type(results)(pins.values_of(y) if isinstance(x, Values) else y for x, y in pairs)
 
     return call
 
 
 _select = _rearranging(np.where, ["condition", "x", "y"])
+_select_among = _rearranging(np.select, ["_", "*choicelist", "default"])
 
 
 def _is_mask(x: object) -> bool:
@@ -186,7 +187,7 @@ def _is_mask(x: object) -> bool:
 def _where(condition: Values, *choices: object) -> object:
     if not choices:
         return np.nonzero(condition)
-    if not isinstance(choices[0], CellArray) and all(map(_is_mask, choices)):
+    if not isinstance(choices[0], Values) and all(map(_is_mask, choices)):
         raise Declined
     return _select(condition, *choices)
 
@@ -208,7 +209,9 @@ def _pad(array: object, pad_width: object, mode: str = "constant", **options: ob
     ):
         raise Declined
     pad = _rearranging(np.pad, ["array", "_", "_", "constant_values"])
-    return pad(array, pad_width, "constant" if mode == "empty" else mode, **options)
+    if mode in ("constant", "empty"):  # numpy's own 0 is no item of a ModArray.
+        mode, options = "constant", {"constant_values": 0} | options
+    return pad(array, pad_width, mode, **options)
 
 
 def _apply_along_axis(func1d: Function, axis: int, arr: Values, *arguments: object, **options: object) -> object:
@@ -231,13 +234,13 @@ def _full_like(
     *,
     device: Literal["cpu"] | None = None,
 ) -> object:
-    if not isinstance(a, CellArray):
+    if not isinstance(a, Values):
         raise Declined
     with Pins() as pins:
         if dtype is not None and np.dtype(dtype) != object:
             return np.full_like(pins.cells_of(a), np.asarray(fill_value), dtype, order, shape=shape, device=device)
-        fill = pins.cells_of(integers(fill_value))
-        return pins.values_of(np.full_like(pins.cells_of(a), fill, None, order, shape=shape, device=device))
+        cells, fill = pins.cells_of(a), pins.cells_of(integers(fill_value))
+        return pins.values_of(np.full_like(cells, fill, None, order, shape=shape, device=device))
 
 
 def _filled_like(function: Function, for_objects: Function) -> Function:
@@ -252,14 +255,15 @@ def _filled_like(function: Function, for_objects: Function) -> Function:
 _zeros_like = _filled_like(np.zeros_like, _rearranging(np.zeros_like, ["a"]))  # The cell of 0 is 0.
 
 FUNCTIONS: dict[Function, Function] = {
-    **{f: _rearranging(f, spec.split()) for spec, names in _PARAMETERS.items() for f in _named(names)},
-    **{f: _writing(f, spec.split()) for spec, names in _WRITERS.items() for f in _named(names)},
-    **{f: _asking(f, spec.split()) for spec, names in _ASKING.items() for f in _named(names)},
+    **{f: _rearranging(f, spec.split()) for spec, names in PARAMETERS.items() for f in named(names)},
+    **{f: _writing(f, spec.split()) for spec, names in WRITERS.items() for f in named(names)},
+    **{f: _asking(f, spec.split()) for spec, names in _ASKING.items() for f in named(names)},
     **{f: _one_to_one(f) for f in _ONE_TO_ONE},
     np.compress: _keeping_type(np.compress, ["condition", "a"], "a"),
     np.extract: _keeping_type(np.extract, ["condition", "arr"], "arr"),
     np.insert: _keeping_type(np.insert, ["arr", "_", "values"], "arr"),
     np.where: _where,
+    np.select: lambda condlist, choicelist, default=0: _select_among(condlist, choicelist, default),
     np.apply_along_axis: _apply_along_axis,
     np.block: _block,
     np.pad: _pad,

@@ -7,15 +7,12 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..._core.cells import folds
 from ..._core.cells.operations import UFUNCS
-from ..._core.cells.operators import reduce_plainly
-from ..._core.cells.store import CellArray
-from ..base import Axes, Function, as_values
+from ..base import Axes, Function, Values, as_values
 from ..convert.casting import bit_lengths
 from ..convert.slabs import is_inflated, slabs
 from .objects import Declined, integers, require_object
-from .ufuncs import NO_VALUE, fold
+from .ufuncs import NO_VALUE, fold, folds_of
 
 
 def reduce(
@@ -26,9 +23,7 @@ def reduce(
     return fold(ufunc, "reduce", (a,), options)
 
 
-def _totalling(ufunc: np.ufunc) -> Function:
-    operation = UFUNCS[ufunc]
-
+def _totalling(ufunc: np.ufunc, method: str) -> Function:
     def total(
         a: object,
         axis: Axes = None,
@@ -38,16 +33,16 @@ def _totalling(ufunc: np.ufunc) -> Function:
         initial: object = NO_VALUE,
         where: ArrayLike = NO_VALUE,
     ) -> object:
-        plain = dtype is None and keepdims is initial is where is NO_VALUE
-        result = reduce_plainly(operation, integers(a), axis) if plain else None
-        return reduce(ufunc, a, axis, dtype, keepdims, initial, where) if result is None else result
+        if dtype is None and keepdims is initial is where is NO_VALUE:
+            return getattr(integers(a), method)(axis)
+        return reduce(ufunc, a, axis, dtype, keepdims, initial, where)
 
     return total
 
 
-def _picking(ufunc: np.ufunc) -> Function:
+def _picking(ufunc: np.ufunc, method: str) -> Function:
     """As `_totalling`, without a dtype."""
-    total = _totalling(ufunc)
+    total = _totalling(ufunc, method)
     return lambda a, axis=None, *arguments, **options: total(a, axis, None, *arguments, **options)
 
 
@@ -55,7 +50,7 @@ def _running(ufunc: np.ufunc) -> Function:
     def accumulate(a: object, axis: int | None = None, dtype: DTypeLike | None = None, out: None = None) -> object:
         values = integers(a)
         if dtype is None and values.ndim == 1 and axis is None:
-            return folds.scan(UFUNCS[ufunc], values)
+            return folds_of(values).scan(UFUNCS[ufunc], values)
         values = values.reshape(-1) if axis is None or not values.ndim else values
         return fold(ufunc, "accumulate", (values,), {"axis": axis or 0, "dtype": dtype})
 
@@ -107,7 +102,7 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: object = None, **op
         a, least, greatest = (x if x is None else integers(x) for x in (a, least, greatest))
     else:
         options["out"] = out
-        a = a if isinstance(a, CellArray) else np.asarray(a, object)
+        a = a if isinstance(a, Values) else np.asarray(a, object)
     if greatest is None:
         return np.positive(a, **options) if least is None else np.maximum(a, least, **options)
     raised = a if least is None else np.maximum(a, least)
@@ -143,7 +138,7 @@ def _diff(a: object, n: int = 1, axis: int = -1, prepend: object = NO_VALUE, app
 
 
 def _ediff1d(ary: object, to_end: object = None, to_begin: object = None) -> object:
-    if not isinstance(ary, CellArray):
+    if not isinstance(ary, Values):
         raise Declined
     parts = [integers(x) for x in (to_begin, _diff(integers(ary).ravel()), to_end) if x is not None]
     return np.concatenate(parts, None) if len(parts) > 1 else parts[0]
@@ -166,10 +161,10 @@ def _array_equal(a1: object, a2: object, equal_nan: bool = False) -> bool:
 
 
 FUNCTIONS: dict[Function, Function] = {
-    **dict.fromkeys((np.sum, np.nansum), _totalling(np.add)),
-    **dict.fromkeys((np.prod, np.nanprod), _totalling(np.multiply)),
-    **dict.fromkeys((np.min, np.amin, np.nanmin), _picking(np.minimum)),
-    **dict.fromkeys((np.max, np.amax, np.nanmax), _picking(np.maximum)),
+    **dict.fromkeys((np.sum, np.nansum), _totalling(np.add, "sum")),
+    **dict.fromkeys((np.prod, np.nanprod), _totalling(np.multiply, "prod")),
+    **dict.fromkeys((np.min, np.amin, np.nanmin), _picking(np.minimum, "min")),
+    **dict.fromkeys((np.max, np.amax, np.nanmax), _picking(np.maximum, "max")),
     **dict.fromkeys((np.cumsum, np.nancumsum), _running(np.add)),
     **dict.fromkeys((np.cumprod, np.nancumprod), _running(np.multiply)),
     **{

@@ -12,16 +12,18 @@ from ..._compat.array_hooks import introduce_to_dask
 from ..._core.cells import folds
 from ..._core.cells.driver import NotIntegral, Operation
 from ..._core.cells.operations import OPERATIONS, UFUNCS
-from ..._core.cells.store import CellArray
 from ..._core.cells.sums import sum_groups
+from ..._core.residues import folds as residue_folds
+from ..._core.residues.items import ResidueArray
 from ..._core.runtime.memory import require
 from ..._types import Flags, NdArray
 from ..base import Arguments, Axes, Function, Options, Shape, Values, as_values
 from ..compute.positions import offsets_of, positions_of
 from ..compute.shapes import broadcast_shapes, broadcast_to, swapped_back
 from ..convert.reading import read
+from ..convert.residues import first_residues
 from ..convert.slabs import is_inflated, slabs
-from . import matrices
+from . import matrices, modular_ufuncs
 from .floats import with_floats
 from .objects import Declined, as_indices, as_objects, deliver, integers, require_object, through_objects
 
@@ -46,8 +48,10 @@ def apply(array: Values, ufunc: np.ufunc, method: str, inputs: Arguments, option
         return _beside_other_types(
             type(array), ufunc, method, inputs, options | ({"out": outs} if outs else {}), foreign
         )
+    if (residues := first_residues(inputs)) is not None:
+        modular_ufuncs.require_meaning(ufunc, method)
     if method == "at":
-        _at(ufunc, *inputs)
+        (_at if residues is None else modular_ufuncs.at)(ufunc, *inputs)
         return None
     if method == "outer":
         x, y = map(_as_array, inputs)
@@ -60,7 +64,7 @@ def apply(array: Values, ufunc: np.ufunc, method: str, inputs: Arguments, option
 
 def _overrides_ufuncs(x: object) -> bool:
     default = np.ndarray.__array_ufunc__
-    return not isinstance(x, CellArray) and getattr(type(x), "__array_ufunc__", default) is not default
+    return not isinstance(x, Values) and getattr(type(x), "__array_ufunc__", default) is not default
 
 
 def _is_polars_series(x: object) -> bool:
@@ -77,7 +81,9 @@ def _beside_other_types(
     """They get their turn. pandas and Dask decline a type that they do not know, and so are asked again."""
     call = getattr(ufunc, method)
     if all(hasattr(x, "__pandas_priority__") for x in foreign):
-        if method == "at" or any(isinstance(out, CellArray) for out in options.get("out", ())):
+        if first_residues(inputs) is not None:
+            return modular_ufuncs.beside_pandas(call, inputs, options)
+        if method == "at" or any(isinstance(out, Values) for out in options.get("out", ())):
             return call(*(np.asarray(x, object) if _overrides_ufuncs(x) else x for x in inputs), **options)
         return call(*as_objects(inputs), **options)
     if any(map(_is_polars_series, inputs)):  # polars would raise, and not decline.
@@ -118,7 +124,7 @@ def _as_array(x: object) -> Values | NdArray:
 def _as_mask(where: ArrayLike, shape: Shape) -> NdArray:
     """As in numpy, an array must hold bools, and anything else is turned into them."""
     mask = np.asarray(where).astype(
-        bool, copy=False, casting="safe" if isinstance(where, CellArray | np.ndarray) else "unsafe"
+        bool, copy=False, casting="safe" if isinstance(where, Values | np.ndarray) else "unsafe"
     )
     return np.broadcast_to(mask, shape)
 
@@ -128,7 +134,11 @@ def _results(ufunc: np.ufunc, inputs: Arguments, options: Options) -> Any:
         require_object(options.get("dtype"))
         function = UFUNCS.get(ufunc) or DERIVED.get(ufunc)
         own_options = {key: options[key] for key in options.keys() - {"dtype", "casting", "order", "subok"}}
-        if function is None or own_options.keys() - ({"axis"} if ufunc is np.vecdot else set()):
+        if own_options.keys() - ({"axis"} if ufunc is np.vecdot else set()):
+            raise Declined
+        if (residues := first_residues(inputs)) is not None:
+            return _in_order(modular_ufuncs.call(residues, ufunc, *inputs, **own_options), options.get("order"))
+        if function is None:
             raise Declined
         try:
             operands = [integers(x) for x in inputs]
@@ -153,6 +163,8 @@ def fold(ufunc: np.ufunc, method: str, inputs: Arguments, options: Options) -> o
     # numpy leaves among the options an input that was passed by name.
     options = {key: x for key, x in options.items() if x is not NO_VALUE and key not in ("array", "indices")}
     operation = UFUNCS.get(ufunc)
+    if isinstance(inputs[0], ResidueArray):
+        modular_ufuncs.require_meaning(ufunc, method)
     try:
         require_object(options.get("dtype"))
         if operation is not None and folds.can_fold(operation):
@@ -163,13 +175,18 @@ def fold(ufunc: np.ufunc, method: str, inputs: Arguments, options: Options) -> o
     return through_objects(getattr(ufunc, method), (inputs[0], *as_indices(inputs[1:])), options)
 
 
+def folds_of(values: Values) -> Any:
+    """The two kinds of arrays have modules with the same three loops."""
+    return residue_folds if isinstance(values, ResidueArray) else folds
+
+
 def _fold_segments(operation: Operation, values: Values, starts: NdArray, stops: NdArray) -> Values:
     if not folds.is_associative(operation) and (starts == stops).any():
         raise Declined
     if operation.name == "subtract":  # One by one, each step would copy a long first value.
         firsts = values[np.unravel_index(starts, values.shape)] if is_inflated(values) else values.reshape(-1)[starts]
-        return as_values(firsts - folds.fold(OPERATIONS["add"], values, starts + 1, stops))
-    return folds.fold(operation, values, starts, stops)
+        return as_values(firsts - folds_of(values).fold(OPERATIONS["add"], values, starts + 1, stops))
+    return as_values(folds_of(values).fold(operation, values, starts, stops))
 
 
 def _reduce(
@@ -202,7 +219,7 @@ def _fold_rows(operation: Operation, values: Values, kept: int, initial: object,
     if not columns and getattr(np, operation.name).identity is None:
         raise ValueError(f"an empty array has no {operation.name}; pass initial=")
     if mask is None and folds.is_associative(operation):
-        return folds.fold_rows(operation, values)
+        return as_values(folds_of(values).fold_rows(operation, values))
     bounds = np.arange(rows + 1) * columns if mask is None else np.r_[0, mask.sum(1).cumsum()]
     return _fold_segments(operation, values if mask is None else values[mask], bounds[:-1], bounds[1:])
 
@@ -217,8 +234,8 @@ def _fold_in_slabs(operation: Operation, values: Values, kept: int, initial: obj
         # A slab from which nothing is picked may have no result. If that goes for all, one of them speaks for the row.
         for part in [part for part in keys if picked is None or picked[part].any()] or keys[:1]:
             result = _fold_rows(operation, rows[part], kept, result, None if picked is None else picked[part])
-        results.append(read(result))
-    return read(np.concatenate(results))
+        results.append(integers(result))
+    return as_values(integers(np.concatenate(results)))
 
 
 def _only_axis(a: Values, axis: object) -> int:
@@ -230,8 +247,8 @@ def _only_axis(a: Values, axis: object) -> int:
 def _accumulate(operation: Operation, a: Values, axis: int = 0) -> object:
     axis = _only_axis(a, axis)
     if axis == a.ndim - 1:
-        return folds.scan(operation, a)
-    return swapped_back(folds.scan(operation, a.swapaxes(axis, -1)), axis)
+        return folds_of(a).scan(operation, a)
+    return swapped_back(folds_of(a).scan(operation, a.swapaxes(axis, -1)), axis)
 
 
 def _reduceat(operation: Operation, a: Values, indices: ArrayLike, axis: int = 0) -> object:

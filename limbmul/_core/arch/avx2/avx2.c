@@ -1,20 +1,10 @@
 /* The avx2 back end, with the carry chains of products.S and linear.S. */
 #include <immintrin.h>
 
-#include "../scalar.h"
+#include "../kernels.h"
 #include "../x86_cpu.h"
 
 enum { LONGEST_UNROLLED_SQUARE = 4 };
-
-/* Compilers turn a carry through three limbs into twice as many instructions. */
-INLINE void add_product(Column *c, limb a, limb b)
-{
-    const double_limb product = (double_limb)a * b;
-    __asm__("add %3, %0; adc %4, %1; adc $0, %2"
-            : "+&r"(c->low), "+&r"(c->middle), "+r"(c->top)
-            : "r"((limb)product), "r"((limb)(product >> 64))
-            : "cc");
-}
 
 INLINE void funnel(limb *r, const limb *x, int e)
 {
@@ -30,6 +20,7 @@ extern const struct CellKernels avx2_cells;
 extern const struct GemmKernels avx2_gemm;
 void install_avx2_basecase(Kernels *kernels);
 void install_avx2_lanes(Kernels *kernels);
+void install_avx2_residues(Kernels *kernels);
 
 void install_avx2(Kernels *kernels)
 {
@@ -43,4 +34,5 @@ void install_avx2(Kernels *kernels)
     kernels->transform = &avx2_transform;
     kernels->cells = &avx2_cells;
     install_avx2_lanes(kernels);
+    install_avx2_residues(kernels);
 }

@@ -16,6 +16,7 @@
 
 /* Unsigned lanes, so that + - & | ^ << >> mean what they do on limbs. */
 typedef limb vec __attribute__((vector_size(64)));
+typedef double reals __attribute__((vector_size(64)));
 
 #define DIGIT_MASK (((limb)1 << 52) - 1)
 #define RAW(v) ((__m512i)(v))
@@ -26,6 +27,7 @@ typedef limb vec __attribute__((vector_size(64)));
 INLINE vec splat(limb x) { return (vec)_mm512_set1_epi64((long long)x); }
 INLINE vec mul_low(vec sum, vec a, vec b) { return (vec)_mm512_madd52lo_epu64(RAW(sum), RAW(a), RAW(b)); }
 INLINE vec mul_high(vec sum, vec a, vec b) { return (vec)_mm512_madd52hi_epu64(RAW(sum), RAW(a), RAW(b)); }
+INLINE reals multiply_add(reals sum, reals x, reals y) { return _mm512_fmadd_pd(x, y, sum); }
 INLINE vec pick_bytes(vec indices, vec v) { return (vec)_mm512_permutexvar_epi8(RAW(indices), RAW(v)); }
 INLINE __mmask8 below(vec a, vec b) { return _mm512_cmplt_epu64_mask(RAW(a), RAW(b)); }
 INLINE __mmask8 equal(vec a, vec b) { return _mm512_cmpeq_epu64_mask(RAW(a), RAW(b)); }
@@ -92,6 +94,7 @@ void install_ifma_linear(Kernels *kernels);
 void install_ifma_basecase(Kernels *kernels);
 void install_ifma_batch(Kernels *kernels);
 void install_ifma_lanes(Kernels *kernels);
+void install_ifma_residues(Kernels *kernels);
 extern const Transform ifma_transform;
 
 #endif

@@ -44,32 +44,52 @@ INLINE void transpose(vec v[8])
         v[i] = t[i];
 }
 
-/* Reads eight rows of n <= SMALL_LIMBS limbs as 52-bit digits. With n a constant, every shift is an immediate. */
-INLINE void read_short(vec *restrict digits, Rows rows, size_t n)
+/* Adjacent rows of 1, 2 or 4 limbs fill whole vectors, and take a round of permutations for each halving. */
+INLINE int fill_vectors(Rows rows, size_t n) { return n <= 4 && n != 3 && rows.stride == (ptrdiff_t)(n * sizeof(limb)); }
+
+INLINE vec pick_limbs(vec indices, vec x, vec y) { return (vec)_mm512_permutex2var_epi64(RAW(x), RAW(indices), RAW(y)); }
+
+/* Limb j of eight rows goes to limbs[j], for a constant n <= SMALL_LIMBS. */
+INLINE void load_transposed(vec limbs[8], Rows rows, size_t n)
 {
-    vec limbs[9] = {{0}};
-    UNROLL for (size_t row = 0; row < 8; row++) {
-        limbs[row] = load_limbs(row_at(rows, row), n);
-        prefetch_ahead(row_at(rows, row), rows, n);
-    }
-    transpose(limbs);
-    UNROLL for (size_t i = 0; i < digits_in(n, 52); i++) {
-        size_t j = 52 * i / 64, e = 52 * i % 64;
-        digits[i] = (e > 12 && j + 1 < n ? funnel(limbs[j + 1], limbs[j], splat(e)) : limbs[j] >> e) & DIGIT_MASK;
+    const vec evens = {0, 2, 4, 6, 8, 10, 12, 14};
+    if (fill_vectors(rows, n)) {
+        UNROLL for (size_t j = 0; j < n; j++) {
+            limbs[j] = load_limbs(row_at(rows, 0) + 8 * j, 8);
+            prefetch_ahead(row_at(rows, 0) + 8 * j, rows, n);
+        }
+        UNROLL for (size_t round = 0; round < n / 2; round++) {
+            const vec old[4] = {limbs[0], limbs[1], limbs[2], limbs[3]};
+            UNROLL for (size_t j = 0; j < n; j++)
+                limbs[j] = pick_limbs(evens + 2 * j / n, old[2 * j % n], old[2 * j % n + 1]);
+        }
+    } else if (rows.stride == 0) {
+        UNROLL for (size_t j = 0; j < n; j++)
+            limbs[j] = splat(row_at(rows, 0)[j]);
+    } else {
+        UNROLL for (size_t row = 0; row < 8; row++) {
+            limbs[row] = load_limbs(row_at(rows, row), n);
+            prefetch_ahead(row_at(rows, row), rows, n);
+        }
+        transpose(limbs);
     }
 }
 
-/* Writes the sum of columns[i] 2^(52 i) as eight rows of n <= 2 SMALL_LIMBS limbs, for a constant n. */
-INLINE void write_short(Rows rows, size_t n, const vec *restrict columns)
+/* The reverse, for a constant n <= 2 SMALL_LIMBS. It uses up the limbs. */
+INLINE void store_transposed(Rows rows, size_t n, vec *limbs)
 {
-    vec limbs[2 * SMALL_LIMBS + 1] = {{0}}, carry = {0};
-    UNROLL for (size_t i = 0; i < digits_in(n, 52); i++) {
-        size_t j = 52 * i / 64, e = 52 * i % 64;
-        vec sum = columns[i] + carry, digit = sum & DIGIT_MASK;
-        carry = sum >> 52;
-        limbs[j] |= digit << e;
-        if (e > 12)
-            limbs[j + 1] = digit >> (64 - e);
+    const vec alternate = {0, 8, 1, 9, 2, 10, 3, 11};
+    if (fill_vectors(rows, n)) {
+        UNROLL for (size_t round = 0; round < n / 2; round++) {
+            const vec old[4] = {limbs[0], limbs[1], limbs[2], limbs[3]};
+            UNROLL for (size_t j = 0; j < n; j++)
+                limbs[j] = pick_limbs(alternate + j % 2 * 4, old[j / 2], old[j / 2 + n / 2]);
+        }
+        UNROLL for (size_t j = 0; j < n; j++) {
+            store_limbs(row_at(rows, 0) + 8 * j, 8, limbs[j]);
+            prefetch_ahead(row_at(rows, 0) + 8 * j, rows, n);
+        }
+        return;
     }
     UNROLL for (size_t i = 0; i < n; i += 8) {
         transpose(limbs + i);
@@ -78,6 +98,36 @@ INLINE void write_short(Rows rows, size_t n, const vec *restrict columns)
             prefetch_ahead(row_at(rows, row) + i, rows, n);
         }
     }
+}
+
+/* Reads eight rows of n <= SMALL_LIMBS limbs, times 2^shift, as 52-bit digits. The product must fit as many digits as
+ * n limbs take. With n and the shift constants, every shift is an immediate. */
+INLINE void read_short_shifted(vec *restrict digits, Rows rows, size_t n, size_t shift)
+{
+    vec limbs[9] = {{0}};
+    load_transposed(limbs, rows, n);
+    digits[0] = limbs[0] << shift & DIGIT_MASK;
+    UNROLL for (size_t i = 1; i < digits_in(n, 52); i++) {
+        size_t j = (52 * i - shift) / 64, e = (52 * i - shift) % 64;
+        digits[i] = (e > 12 && j + 1 < n ? funnel(limbs[j + 1], limbs[j], splat(e)) : limbs[j] >> e) & DIGIT_MASK;
+    }
+}
+
+INLINE void read_short(vec *restrict digits, Rows rows, size_t n) { read_short_shifted(digits, rows, n, 0); }
+
+/* Writes the sum of columns[i] 2^(52 i) as eight rows of n <= 2 SMALL_LIMBS limbs, for a constant n. */
+INLINE void write_short(Rows rows, size_t n, const vec *restrict columns)
+{
+    vec limbs[2 * SMALL_LIMBS + 1] = {{0}}, carry = {0};
+    UNROLL for (size_t i = 0; i < digits_in(n, 52); i++) {
+        size_t j = 52 * i / 64, e = 52 * i % 64;
+        vec sum = columns[i] + carry, digit = sum & DIGIT_MASK;
+        carry = carry_of(sum, 52);
+        limbs[j] |= digit << e;
+        if (e > 12)
+            limbs[j + 1] = digit >> (64 - e);
+    }
+    store_transposed(rows, n, limbs);
 }
 
 void build_repacking_tables(void);

@@ -1,5 +1,6 @@
 sources = files(
   'basecase.c', 'batch.c', 'cells.c', 'gemm.c', 'ifma.c', 'karatsuba.c', 'lanes.c', 'linear.c', 'ntt.c', 'repack.c',
+  'residues.c',
 )
 flags = avx2_flags + [
   '-mavx512f', '-mavx512dq', '-mavx512bw', '-mavx512vl', '-mavx512ifma', '-mavx512vbmi', '-mavx512vbmi2',

@@ -40,7 +40,7 @@
 static void install_lanes(Kernels *kernels)
 {
     static const Lanes lanes = {
-        choose_tiling, read_groups, gather, dot, montgomery, write_reduced, divide, divide_scratch,
+        choose_tiling, read_groups, gather, dot, montgomery, write_reduced, montgomery_rows, divide, divide_scratch,
     };
     kernels->lanes = &lanes;
     kernels->suits_lanes = suits_lanes;

@@ -64,3 +64,37 @@ static void write_reduced(Rows rows, size_t n, const limb *x, const limb *modulu
         write_lanes(rows_from(rows, row), n, (const vec *)work, tiling->radix);
     }
 }
+
+/* Multiplies a group by 2^e, for e <= radix, if that still fits its digits. */
+INLINE void shift_group(limb *group, size_t e, const Tiling *tiling)
+{
+    for (size_t slice = 0; slice < SLICES; slice++) {
+        vec *x = (vec *)group + slice * vectors_in(tiling), carry = {0};
+        for (size_t i = 0; i < tiling->digits; i++) {
+            const vec digit = x[i];
+            x[i] = (digit << splat(e) & radix_mask(tiling->radix)) | carry;
+            carry = digit >> splat(tiling->radix - e);
+        }
+    }
+}
+
+/* The lanes divide by 2^excess more than B^n, so a goes in that much higher. A square takes half of that twice. */
+static void montgomery_rows(const Residues *residues, const Tiling *tiling, limb *scratch)
+{
+    const Residues p = *residues;
+    const Rows no_signs = {NULL, 0};
+    const size_t size = lane_form_limbs(*tiling), excess = lane_form_bits(*tiling) - 64 * p.n;
+    const int is_square = p.a.first == p.b.first && p.a.stride == p.b.stride && excess % 2 == 0;
+    limb *a = scratch, *b = a + size, *m = b + size, *work = m + 2 * size;
+    read_groups(m, (Rows){(char *)p.m, 0}, no_signs, 1, p.n, tiling);
+    for (size_t lane = 0; lane < LANE_ROWS; lane++)
+        m[size + lane] = p.inverse;
+    for (size_t row = 0; row < p.count; row += LANE_ROWS) {
+        read_groups(a, rows_from(p.a, row), no_signs, 1, p.n, tiling);
+        shift_group(a, is_square ? excess / 2 : excess, tiling);
+        if (!is_square && (p.b.stride || !row))
+            read_groups(b, rows_from(p.b, row), no_signs, 1, p.n, tiling);
+        montgomery(a, a, is_square ? NULL : b, m, tiling, work);
+        write_reduced(rows_from(p.r, row), p.n, a, m, tiling, work);
+    }
+}

@@ -5,19 +5,8 @@
 #endif
 
 #include "../cells.h"
-#include "../scalar.h"
 
 enum { LONGEST_UNROLLED_SQUARE = 3 };
-
-/* Compilers turn a carry through three limbs into twice as many instructions. */
-INLINE void add_product(Column *c, limb a, limb b)
-{
-    const double_limb product = (double_limb)a * b;
-    __asm__("adds %0, %0, %3\n adcs %1, %1, %4\n adc %2, %2, xzr"
-            : "+&r"(c->low), "+&r"(c->middle), "+r"(c->top)
-            : "r"((limb)product), "r"((limb)(product >> 64))
-            : "cc");
-}
 
 INLINE void funnel(limb *r, const limb *x, int e)
 {
@@ -34,6 +23,7 @@ extern const Transform neon_transform;
 extern const struct CellKernels neon_cells;
 extern const struct GemmKernels neon_gemm;
 void install_neon_lanes(Kernels *kernels);
+void install_neon_residues(Kernels *kernels);
 
 /* From the Cortex-A57 to the Neoverse N1, Arm's cores take about seven cycles for a word product, and umlal is quicker.
  * Later ones and Apple's take one. Linux answers for the register that names the core, if it says so. */
@@ -60,6 +50,7 @@ void install_neon(Kernels *kernels)
     }
     install_scalar_passes(kernels);
     install_scalar_products(kernels);
+    install_neon_residues(kernels);
     kernels->gemm = &neon_gemm;
     kernels->transform = &neon_transform;
     kernels->cells = &cells;

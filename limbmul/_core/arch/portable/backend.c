@@ -3,9 +3,11 @@
 extern const Transform portable_transform;
 extern const struct CellKernels portable_cells;
 extern const struct GemmKernels portable_gemm;
+void install_portable_residues(Kernels *kernels);
 
 static void install(Kernels *kernels)
 {
+    install_portable_residues(kernels);
     kernels->gemm = &portable_gemm;
     kernels->transform = &portable_transform;
     kernels->cells = &portable_cells;

@@ -1,4 +1,4 @@
-sources = files('cells.c', 'gemm.c', 'ntt.c')
+sources = files('cells.c', 'gemm.c', 'ntt.c', 'residues.c')
 flags = ['-Wno-psabi']  # No vector crosses a call.
 
 package = 'limbmul/_core/arch/portable'

@@ -1,12 +1,12 @@
 /* Whole kernels from the carry chains of a back end's assembly, which are declared below. A back end includes this in
  * one file, after it has defined:
  *
- *   add_product(column, a, b)      adds a b to a Column
  *   funnel(r, x, e)                r[0, 4) = the low limbs of floor(x[0, 5) / 2^e); it reads before it writes
  *   LONGEST_UNROLLED_SQUARE        the limbs up to which a whole product is the quickest square
  */
 #include <string.h>
 
+#include "../carries.h"
 #include "../scalar.h"
 
 typedef void StripKernel(limb *r, const limb *a, size_t m, const limb *b);

@@ -10,7 +10,7 @@ INLINE void low_halves(const Products *products, size_t n)
         Column c = {0, 0, 0};
         UNROLL for (size_t k = 0; k + 1 < n; k++) {
             UNROLL for (size_t i = 0; i <= k; i++)
-                add_product(&c, a[i], b[k - i]);
+                add_to_column(&c, (double_limb)a[i] * b[k - i]);
             r[k] = c.low;
             c = (Column){c.middle, c.top, 0};
         }

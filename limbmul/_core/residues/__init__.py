@@ -1,0 +1,1 @@
+"""The storage and the loops of ModArray."""

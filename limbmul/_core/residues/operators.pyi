@@ -1,0 +1,6 @@
+from ..._types import Limbs
+from .items import ResidueArray
+
+class ResidueOperators(ResidueArray): ...
+
+def power(base: ResidueArray, exponents: Limbs) -> ResidueArray | int: ...

@@ -1,0 +1,3 @@
+from .items import ResidueArray
+
+def transform(target: ResidueArray, source: ResidueArray, twiddles: ResidueArray) -> None: ...
