@@ -1,4 +1,4 @@
-/* Chains of carries. From plain C, compilers make twice as many instructions as these need. */
+/* Chains of carries, for lengths that are constants. */
 #ifndef LIMBMUL_CARRIES_H
 #define LIMBMUL_CARRIES_H
 
@@ -9,6 +9,7 @@ typedef struct {
     limb low, middle, top;
 } Column;
 
+/* From plain C, compilers make twice as many instructions. */
 INLINE void add_to_column(Column *c, double_limb x)
 {
 #if defined __x86_64__ || defined __aarch64__
@@ -27,25 +28,6 @@ INLINE void add_to_column(Column *c, double_limb x)
 #endif
 }
 
-#ifdef __x86_64__
-#include <x86intrin.h>
-
-INLINE unsigned char add_step(limb *r, limb y, limb x, unsigned char carry)
-{
-    unsigned long long sum;
-    carry = _addcarry_u64(carry, y, x, &sum);
-    return *r = sum, carry;
-}
-
-INLINE unsigned char subtract_step(limb *r, limb y, limb x, unsigned char borrow)
-{
-    unsigned long long difference;
-    borrow = _subborrow_u64(borrow, y, x, &difference);
-    return *r = difference, borrow;
-}
-
-#else
-
 INLINE unsigned char add_step(limb *r, limb y, limb x, unsigned char carry)
 {
     const limb partial = y + x;
@@ -56,8 +38,6 @@ INLINE unsigned char subtract_step(limb *r, limb y, limb x, unsigned char borrow
 {
     return *r = y - x - borrow, (y < x) | (y - x < borrow);
 }
-
-#endif
 
 /* r = y + x for a constant n; returns the carry. */
 INLINE limb add_unrolled(limb *r, const limb *y, const limb *x, size_t n)

@@ -1,4 +1,4 @@
-/* Kernels on rows of residues below one modulus. The files of residues/ implement them. */
+/* Kernels on rows of residues below one modulus. Each back end's residues.c implements them. */
 #ifndef LIMBMUL_RESIDUES_H
 #define LIMBMUL_RESIDUES_H
 

@@ -9,7 +9,7 @@ from limbmul._core.arch.limbs cimport ceil_div, round_up
 from limbmul._core.arithmetic.matrix_plan cimport (
     MatrixPlan, Panel, Side, cut_into_blocks, cut_into_pieces, price_plan, read_term
 )
-from limbmul._core.arithmetic.numbers cimport Sums, limbs_for, rows_of_sums, run_limbs, widest_digit
+from limbmul._core.arithmetic.numbers cimport Sums, limbs_for, rows_of_sums, run_limbs, sum_bits, widest_digit
 from limbmul._core.runtime.float_mode cimport FloatMode, enter_default_mode, restore_mode
 from limbmul._core.runtime.job cimport interrupted
 
@@ -59,7 +59,8 @@ cdef void multiply_digits(
     cdef const GemmKernels *gemm = gemm_kernels(plan.context.kernels)
     cdef size_t m = plan.sides[0].digits, n = plan.sides[1].digits, column, low
     cdef size_t rows = round_up(a.lines, gemm.lanes), columns = round_up(b.lines, gemm.lanes)
-    cdef Planes sums = Planes(<double *>scratch, plane_for(a.lines * columns), m + n - 1, plan.sides[0].digit_bits)
+    cdef unsigned bits = plan.sides[m == 1].digit_bits
+    cdef Planes sums = Planes(<double *>scratch, plane_for(a.lines * columns), m + n - 1, bits)
     cdef DoubleProduct p = DoubleProduct(
         r=NULL, a=NULL, b=NULL, rows=a.lines, terms=0, columns=columns,
         r_row_step=columns, a_row_step=1, a_term_step=rows, b_term_step=columns,
@@ -98,14 +99,23 @@ cdef inline double split_price(const MatrixPlan *plan, size_t side) noexcept nog
     return reading + plan.context.kernels.prices.converted * x.digits
 
 
+cdef inline void keep_whole(Side *shorter, Side *longer, size_t terms) noexcept nogil:
+    """Leave the shorter factor in one digit, if that takes fewer products. Up to 2^e terms add e bits to a column."""
+    cdef size_t taken = sum_bits(shorter.bits, 0, terms) - 1
+    if taken < 53 and ceil_div(longer.bits, 53 - taken) < shorter.digits * longer.digits:
+        shorter.digit_bits, longer.digit_bits = shorter.bits, 53 - taken
+        shorter.digits, longer.digits = 1, ceil_div(longer.bits, longer.digit_bits)
+
+
 cdef void plan_digits(MatrixPlan *plan) noexcept nogil:
     cdef const Prices *prices = &plan.context.kernels.prices
     cdef Side *a = &plan.sides[0]
     cdef Side *b = &plan.sides[1]
     cut_into_pieces(plan, DIGIT_PIECE_LIMBS)
     a.digit_bits = b.digit_bits = widest_digit(a.bits, b.bits, evenly(plan.product.terms, DOUBLE_TERMS), 53, 52)
-    a.entry_limbs = a.digits = ceil_div(a.bits, a.digit_bits)
-    b.entry_limbs = b.digits = ceil_div(b.bits, b.digit_bits)
+    a.digits, b.digits = ceil_div(a.bits, a.digit_bits), ceil_div(b.bits, b.digit_bits)
+    keep_whole(a if a.bits <= b.bits else b, b if a.bits <= b.bits else a, evenly(plan.product.terms, DOUBLE_TERMS))
+    a.entry_limbs, b.entry_limbs = a.digits, b.digits
     cdef size_t planes = a.digits + b.digits - 1
     cut_for_doubles(plan, planes)
     plan.convert, plan.multiply = split_panel, multiply_digits

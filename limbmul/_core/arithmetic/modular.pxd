@@ -20,6 +20,8 @@ cdef struct Ring:
 
 cdef enum:
     RING_NUMBERS = 5  # of n limbs, which its pointers point to
+    # Beyond so many limbs, products in batches were as quick by division on Zen 5, and conversions cost nothing then.
+    LONGEST_MONTGOMERY = 48
 
 # One thread's means of arithmetic in a ring.
 cdef struct Calculator:
@@ -44,6 +46,9 @@ cdef void multiply_residues(Calculator *c, Rows r, Rows a, Rows b, size_t count)
 # One of those three, for rows that read the results of earlier ones.
 cdef void combine_in_order(Calculator *c, Kernel kernel, Rows r, Rows a, Rows b, size_t count) noexcept nogil
 
+# r = a modulo m, as plain numbers. a has `width` >= n limbs.
+cdef void reduce_rows(Calculator *c, Rows r, Rows a, size_t width, size_t count) noexcept nogil
+
 # Residues times integers of at most n limbs.
 cdef void scale_residues(Calculator *c, Rows r, Rows a, Rows integers, size_t count) noexcept nogil
 
@@ -52,3 +57,5 @@ cdef void from_integers(Calculator *c, Rows r, Rows integers, Rows b, size_t cou
 cdef void from_signed_words(Calculator *c, Rows r, Rows words, Rows b, size_t count) noexcept nogil
 cdef void from_sums(Calculator *c, Rows r, Rows sums, Rows b, size_t count) noexcept nogil
 cdef void to_integers(Calculator *c, Rows r, Rows a, Rows b, size_t count) noexcept nogil
+# One number into Montgomery's form or out of it, for n <= SMALL_LIMBS. It needs no calculator.
+cdef void convert_short(const Kernels *k, const Ring *ring, limb *r, const limb *x, bint inward) noexcept nogil

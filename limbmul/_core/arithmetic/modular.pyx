@@ -18,10 +18,6 @@ from limbmul._core.arithmetic.workspace cimport give_back, mark, take
 from limbmul._core.runtime.float_mode cimport FloatMode, enter_default_mode, restore_mode
 
 
-cdef enum:
-    LONGEST_MONTGOMERY = 160  # limbs. Its reduction in the lanes is quadratic, and from about here on division wins.
-
-
 cdef Form form_for(const limb *m, size_t limbs) noexcept nogil:
     """For a modulus whose top limb is not 0."""
     cdef limb top = m[limbs - 1]
@@ -104,7 +100,6 @@ cdef inline limb top_mask(const Ring *ring) noexcept nogil:
 
 
 cdef void reduce_rows(Calculator *c, Rows r, Rows a, size_t width, size_t count) noexcept nogil:
-    """r = a modulo m, as plain numbers. a has `width` >= n limbs."""
     cdef const Ring *ring = c.ring
     cdef limb *since = mark(c.w)
     cdef Divisor divisor
@@ -284,6 +279,12 @@ cdef void from_sums(Calculator *c, Rows r, Rows sums, Rows b, size_t count) noex
     """In Montgomery's form, each product has the factor B^n once too often."""
     reduce_rows(c, r, sums, c.width, count)
     to_integers(c, r, r, b, count)
+
+
+cdef void convert_short(const Kernels *k, const Ring *ring, limb *r, const limb *x, bint inward) noexcept nogil:
+    cdef Rows factor = rows_of(ring.radix_square if inward else ring.unit, 0)
+    cdef Residues p = batch(ring, rows_of(r, 0), rows_of(x, 0), factor, 1)
+    residue_kernels(k).montgomery.in_order(&p)
 
 
 cdef void to_integers(Calculator *c, Rows r, Rows a, Rows b, size_t count) noexcept nogil:

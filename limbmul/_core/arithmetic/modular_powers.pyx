@@ -1,7 +1,8 @@
 """Powers and inverses of residues. Every step takes a whole batch of rows."""
 
-from limbmul._core.arch.kernels cimport LANE_ROWS, SMALL_LIMBS, limb, row_at, rows_from
+from limbmul._core.arch.kernels cimport LANE_ROWS, SMALL_LIMBS, Kernels, limb, row_at, rows_from
 from limbmul._core.arch.limbs cimport bit_length, ceil_div, copy_rows, round_up, rows_of
+from limbmul._core.arch.residues cimport residue_kernels
 from limbmul._core.arithmetic.dyadic cimport invert_low, power_low
 from limbmul._core.arithmetic.inverses cimport invert_modulo
 from limbmul._core.arithmetic.modular cimport MASKED, MONTGOMERY, Ring, from_integers, multiply_residues, to_integers
@@ -12,6 +13,7 @@ from limbmul._core.runtime.polling cimport cancelled_before
 
 cdef enum:
     LADDER_LIMBS = 256  # of the rows that climb together. With 16 powers of each, they stay in the first-level cache.
+    SCALAR_LADDER_LIMBS = 4  # Longer residues are quicker in the lanes of avx2 than in its general registers.
     SHORT_EXPONENT_BITS = 24  # Up to here, changing to the form of `power_modulo_rows` and back costs what it saves.
 
 
@@ -76,20 +78,22 @@ cdef void power_in_plain_numbers(Calculator *c, Rows r, Rows a, Rows e, size_t c
     give_back(c.w, row_at(bases, 0))
 
 
-cdef inline bint suits_ladder(const Ring *ring, size_t bits, size_t count) noexcept nogil:
+cdef inline bint suits_ladder(const Kernels *k, const Ring *ring, size_t bits, size_t count) noexcept nogil:
     """Modulo a power of two, `power_low` takes squarings for only one limb of the exponent."""
     if bits <= SHORT_EXPONENT_BITS:
         return True
     if count < LANE_ROWS or ring.n > SMALL_LIMBS:
         return False
-    return bits <= 128 if ring.form == MASKED else ring.n == 1 or ring.form == MONTGOMERY
+    if ring.form == MONTGOMERY:
+        return ring.n <= SCALAR_LADDER_LIMBS or residue_kernels(k).montgomery.in_vectors
+    return bits <= 128 if ring.form == MASKED else ring.n == 1
 
 
 cdef void power_residues(Calculator *c, Rows r, Rows a, Rows exponents, size_t count) noexcept nogil:
     cdef size_t n = c.ring.n, step = round_up(LADDER_LIMBS // n or 1, LANE_ROWS), bits = 0, start = 0, i
     for i in range(count if exponents.stride else 1):
         bits = max(bits, bit_length(row_at(exponents, i), c.width))
-    if not suits_ladder(c.ring, bits, count):
+    if not suits_ladder(c.w.kernels, c.ring, bits, count):
         power_in_plain_numbers(c, r, a, exponents, count)
         return
     while start < count and not c.w.job.cancelled:

@@ -21,7 +21,7 @@ cnp.import_array()
 
 cdef enum:
     SHORTEST_RUN = 32  # Shorter runs are gathered, so that the kernels get whole vectors and few calls.
-    INVERTED_ROWS = 2048  # share an inversion, which takes as long as some hundred products
+    INVERTED_ROWS = 512  # At least so many share an inversion, which takes as long as some hundred products.
 
 cdef struct Operand:
     Walk walk
@@ -97,7 +97,9 @@ cdef cnp.ndarray apply(
     cdef cnp.npy_intp extents[NUMPY_AXES]
     cdef Dimensions shape = broadcast(dimensions_of(a), dimensions_of(b), extents)
     cdef cnp.ndarray results = new_items(dtype, shape)
-    cdef size_t least = INVERTED_ROWS if kernel == invert_residues else LANE_ROWS if nanoseconds < 1e7 else 1
+    cdef size_t least = LANE_ROWS if nanoseconds < 1e7 else 1
+    if kernel == invert_residues:
+        least = max(4 * modulus.block, <size_t>INVERTED_ROWS)
     cdef Elements e
     e.kernel, e.results, e.block = kernel, Rows(results.data, dtype.itemsize), max(modulus.block, least)
     set_operand(&e.operands[0], a, shape)

@@ -1,9 +1,9 @@
 """Sums and products along the last axis of an array of residues, whole or running. strips.pxd explains the words."""
 
-from limbmul._core.arch.kernels cimport LANE_ROWS, Rows, limb, row_at, rows_from
+from limbmul._core.arch.kernels cimport LANE_ROWS, SMALL_LIMBS, Rows, limb, row_at, rows_from
 from limbmul._core.arch.limbs cimport clear, copy, copy_rows, rows_of
 from limbmul._core.arithmetic.modular cimport (
-    Calculator, add_residues, combine_in_order, multiply_residues, subtract_residues
+    Calculator, add_residues, combine_in_order, multiply_residues, reduce_rows, subtract_residues
 )
 from limbmul._core.arithmetic.workspace cimport give_back, take
 from limbmul._core.residues.elementwise cimport cost_of
@@ -11,7 +11,7 @@ from limbmul._core.residues.items cimport ResidueArray, array_of, modulus_in
 from limbmul._core.residues.modulus cimport Loop, Work, new_items, run_work
 from limbmul._core.residues.strips cimport Strips, across, along, set_lines, set_strips, strip_at
 from limbmul._core.rows.strided cimport Dimensions, as_tuple, dimensions_of
-from limbmul._core.runtime.polling cimport cancelled_among
+from limbmul._core.runtime.polling cimport cancelled_among, cancelled_before
 
 import numpy as np
 
@@ -59,12 +59,30 @@ cdef void combine_across(Calculator *c, const void *argument, size_t start, size
         start += count
 
 
+cdef void sum_lazily(Calculator *c, limb *r, Rows x, size_t terms) noexcept nogil:
+    """Long residues add up as integers, with a limb for the carries, and are reduced once."""
+    cdef size_t n = c.ring.n, i
+    cdef limb *total = take(c.w, n + 1)
+    if not total:
+        return
+    clear(total, n + 1)
+    for i in range(terms):
+        if cancelled_before(c.w.job, i, n):
+            break
+        total[n] += c.w.kernels.add(total, total, row_at(x, i), n)
+    reduce_rows(c, rows_of(r, n), rows_of(total, 0), n + 1, 1)
+    give_back(c.w, total)
+
+
 cdef void fold_run(Calculator *c, const Fold *f, limb *r, Rows x, size_t terms) noexcept nogil:
     """A block of partial results takes in one block of terms after another, and is then halved down to one."""
     cdef size_t n = c.ring.n, count = min(f.block, terms // 2), done = 2 * count, unpolled = 0, run
     if terms < 2:
         copy(r, row_at(x, 0) if terms else c.ring.one, n)
         clear(r, 0 if terms or f.kernel == multiply_residues else n)
+        return
+    if f.kernel == add_residues and n > SMALL_LIMBS and terms >= LANE_ROWS:
+        sum_lazily(c, r, x, terms)
         return
     cdef Rows partial = rows_of(take(c.w, count * n), n)
     if not partial.first:

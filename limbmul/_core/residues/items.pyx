@@ -11,14 +11,14 @@ from cpython.number cimport PyNumber_Index
 from limbmul._core.arch.kernels cimport SMALL_LIMBS, Rows, limb
 from limbmul._core.arch.limbs cimport copy, rows_of, trimmed
 from limbmul._core.arithmetic.modular cimport (
-    MONTGOMERY, Calculator, from_integers, from_signed_words, to_integers
+    MONTGOMERY, LONGEST_MONTGOMERY, convert_short, Calculator, from_integers, from_signed_words, to_integers
 )
 from limbmul._core.convert.ints cimport bits_in, is_negative, limbs_in, make_int, read_int
 from limbmul._core.residues.elementwise cimport elementwise
 from limbmul._core.residues.modulus cimport Work, modulus_of, new_items, run_work
 from limbmul._core.rows.array cimport new_array
 from limbmul._core.rows.keys cimport element_at, is_numpy_integer, plain_key
-from limbmul._core.runtime.memory cimport allocate, release
+from limbmul._core.runtime cimport backend
 
 from functools import lru_cache
 
@@ -51,20 +51,23 @@ cdef void convert_one(Calculator *c, const void *argument, size_t start, size_t 
     (from_integers if c.width else to_integers)(c, x, x, x, 1)
 
 
+cdef int convert(Modulus modulus, limb *x, size_t width) except -1:
+    """As `convert_one`, for Montgomery's form."""
+    if modulus.ring.n <= SMALL_LIMBS:
+        convert_short(backend.kernels, &modulus.ring, x, x, width != 0)
+        return 0
+    cdef Work work = Work(convert_one, x, 1, 1, 0, width)
+    return run_work(modulus, &work)
+
+
 cdef object int_of(Modulus modulus, const limb *item):
     cdef size_t n = modulus.ring.n
-    if modulus.ring.form != MONTGOMERY:
-        return make_int(item, trimmed(item, n), False)
-    cdef limb local[SMALL_LIMBS]
-    cdef limb *x = &local[0] if n <= SMALL_LIMBS else allocate(n)
-    cdef Work work = Work(convert_one, x, 1, 1, 0, 0)
-    try:
-        copy(x, item, n)
-        run_work(modulus, &work)
-        return make_int(x, trimmed(x, n), False)
-    finally:
-        if x != local:
-            release(x)
+    cdef limb plain[LONGEST_MONTGOMERY]
+    if modulus.ring.form == MONTGOMERY:
+        copy(plain, item, n)
+        convert(modulus, plain, 0)
+        item = plain
+    return make_int(item, trimmed(item, n), False)
 
 
 cdef object result_of(Modulus modulus, object items):
@@ -105,10 +108,9 @@ cdef cnp.ndarray residue_of_int(Modulus modulus, object value):
     if is_negative(value) or (bits_in(value) >= modulus.ring.bits and value >= modulus.value):
         value %= modulus.value
     cdef cnp.ndarray item = new_items(modulus.dtype, Dimensions(0, NULL))
-    cdef Work work = Work(convert_one, item.data, 1, 1, 0, limbs_in(value) or 1)
     read_int(<limb *>item.data, modulus.ring.n, value)
     if modulus.ring.form == MONTGOMERY:
-        run_work(modulus, &work)
+        convert(modulus, <limb *>item.data, limbs_in(value) or 1)
     return item
 
 

@@ -6,7 +6,7 @@ from cpython.long cimport PyLong_Check
 from cpython.number cimport PyIndex_Check, PyNumber_Index
 
 from limbmul._core.arch.kernels cimport SMALL_LIMBS
-from limbmul._core.arithmetic.modular cimport add_residues, multiply_residues, scale_residues, subtract_residues
+from limbmul._core.arithmetic.modular cimport PLAIN, add_residues, multiply_residues, scale_residues, subtract_residues
 from limbmul._core.convert.ints cimport bits_in, is_negative, limbs_in
 from limbmul._core.residues.elementwise cimport elementwise, equality, inverses_of, powers_of
 from limbmul._core.residues.entries cimport entries_of
@@ -73,7 +73,8 @@ cdef cnp.ndarray combine(Modulus modulus, Operator operator, cnp.ndarray items, 
         return cnp.PyArray_NewCopy(items, cnp.NPY_CORDER)
     if operator == POWER and not reflected:
         return power_plainly(modulus, items, other)
-    if operator == MULTIPLY and modulus.ring.n > SMALL_LIMBS:  # A short factor takes far less than its residue would.
+    if operator == MULTIPLY and modulus.ring.n > (1 if modulus.ring.form == PLAIN else <size_t>SMALL_LIMBS):
+        # A short factor takes far less time than its residue would.
         others = natural_items(other, modulus.ring.n // 2)
         if others is not None:
             return elementwise(modulus, scale_residues, items, others)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._compat.array_hooks import introduce_to_dask
 from ..._core.cells.store import CellArray
+from ..._core.residues.items import ResidueArray
 from ..base import Arguments, Function, Options, Values
 from . import matrices, modular_functions, ordering, polynomials, rearranging, reductions, sets
 from .einsum import einsum
@@ -52,7 +53,10 @@ def _place_of_out(function: Function) -> int | None:
 
 
 def apply(array: Values, function: Function, types: Collection[type], arguments: Arguments, options: Options) -> object:
-    own, result_of = (CellArray, _result) if isinstance(array, CellArray) else (Values, _modular_result)
+    own: type = CellArray
+    result_of: Function = _result
+    if isinstance(array, ResidueArray):
+        own, result_of = Values, functools.partial(modular_functions.result_of, array, _result)
     if len(types) > 1 and not all(issubclass(kind, own | np.ndarray) for kind in types):
         return function(*arguments, **options) if introduce_to_dask(type(array)) else NotImplemented
     if function is np.clip:  # Like a ufunc, it broadcasts to its `out` and takes `where`, so it must see them itself.
@@ -65,10 +69,6 @@ def apply(array: Values, function: Function, types: Collection[type], arguments:
         out, arguments = arguments[place], (*arguments[:place], None, *arguments[place + 1 :])
     result = result_of(function, arguments, options)
     return result if out is None else deliver(result, out)
-
-
-def _modular_result(function: Function, arguments: Arguments, options: Options) -> object:
-    return modular_functions.result_of(_result, function, arguments, options)
 
 
 def _result(function: Function, arguments: Arguments, options: Options) -> object:

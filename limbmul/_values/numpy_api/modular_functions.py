@@ -84,8 +84,32 @@ def _roles(function: Function) -> dict[int | str, str]:
     return roles
 
 
-def result_of(plainly: Function, function: Function, arguments: Arguments, options: Options) -> object:
+def _are_settled(residues: ResidueArray, roles: dict[int | str, str], arguments: Arguments) -> bool:
+    """Whether all the values have this modulus, and no other argument has one. A small call feels the general way."""
+    for place, x in enumerate(arguments):
+        if (role := roles.get(place)) is None:
+            if isinstance(x, Values):
+                return False
+            continue
+        for member in x if role and type(x) in (list, tuple) else (x,):
+            if type(member) is not type(residues) or member.modulus is not residues.modulus:
+                return False
+    return True
+
+
+def _finished(residues: ResidueArray, function: Function, result: object) -> object:
+    """An element is an int, and so a function that takes some out may have gone on without the modulus."""
+    if type(result) is int and function not in _COUNTING:
+        return result % residues.modulus
+    return read_like(residues, result) if isinstance(result, CellArray) else result
+
+
+def result_of(
+    array: ResidueArray, plainly: Function, function: Function, arguments: Arguments, options: Options
+) -> object:
     """`plainly` takes the same three arguments, and looks the function up in the tables."""
+    if function in _PARAMETERS_OF and not options and _are_settled(array, _roles(function), arguments):
+        return _finished(array, function, plainly(function, arguments, options))
     given: dict[Any, Any] = dict(enumerate(arguments)) | options
     if function in _OF_ZEROS:
         given = {key: x != 0 if key in (0, "a") and isinstance(x, Values) else _lift(x) for key, x in given.items()}
@@ -104,10 +128,4 @@ def result_of(plainly: Function, function: Function, arguments: Arguments, optio
     convert = _lift if residues is None else functools.partial(_reduce, residues)
     given = {key: _converted(convert, roles.get(key), x) for key, x in given.items()}
     result = plainly(function, tuple(map(given.pop, range(len(arguments)))), given)
-
-    # An element is an int, and so a function that takes some out may go on without the modulus.
-    if residues is None or function in _COUNTING:
-        return result
-    if type(result) is int:
-        return result % residues.modulus
-    return read_like(residues, result) if isinstance(result, CellArray) else result
+    return result if residues is None else _finished(residues, function, result)

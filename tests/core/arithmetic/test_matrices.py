@@ -61,8 +61,15 @@ def test_widths_and_sides(backend, method):
 def test_extreme_values_in_each_sign(backend, method, terms):
     """Every sum is as large as its bound allows. The widths cross each point where a digit or a prime is added."""
     signs = lm.array([[1], [-1]])
-    widths = [(bits, bits + terms % 2) for bits in (*range(20, 28), 31, 32, 52, 62, 64, 96, 256)]
-    for a_bits, b_bits in [*widths, *((1, bits) for bits in range(40, 54, 2)), (10, 1000), (700, 800)]:
+    widths = [(bits, bits + terms % 2) for bits in (*range(20, 28), 31, 32, 35, 40, 52, 62, 64, 96, 256)]
+    for a_bits, b_bits in [
+        *widths,
+        *((1, bits) for bits in range(40, 54, 2)),
+        (10, 1000),
+        (30, 99),
+        (99, 26),
+        (700, 800),
+    ]:
         x, y = 2**a_bits - 1, 2**b_bits - 1
         product = lm.matmul((signs * x).repeat(terms, 1), (signs * y).repeat(terms, 1).T, method=method)
         assert product.tolist() == [[terms * x * y * s * t for t in (1, -1)] for s in (1, -1)], (a_bits, b_bits)

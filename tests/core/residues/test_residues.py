@@ -30,7 +30,7 @@ def powers(bases, exponents, m):
 def near_boundaries():
     """Just under and over each limb, each digit of the lanes, and the doubles' limit; and where the forms change."""
     edges = {*range(64, 64 * 11, 64), *range(52, 52 * 13, 52), *range(28, 28 * 26, 84), 31, 32, 50, 51, 1040, 2048}
-    edges |= {64 * limbs for limbs in (15, 16, 17, 33, 64, 65, 127, 159, 160, 161)}
+    edges |= {64 * limbs for limbs in (15, 16, 17, 33, 47, 48, 49, 128)}
     return [2**bits + offset for bits in sorted(edges) for offset in (-2, -1, 0, 1, 2)]
 
 

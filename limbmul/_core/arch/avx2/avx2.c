@@ -20,13 +20,14 @@ extern const struct CellKernels avx2_cells;
 extern const struct GemmKernels avx2_gemm;
 void install_avx2_basecase(Kernels *kernels);
 void install_avx2_lanes(Kernels *kernels);
-void install_avx2_residues(Kernels *kernels);
+void install_avx2_residues(Kernels *kernels, int has_adx);
 
 void install_avx2(Kernels *kernels)
 {
     install_scalar_passes(kernels);
     /* The products reach adcx and adox. Haswell lacks them, and keeps the portable kernels in these places. */
-    if (cpu_supports(YMM_STATE, bit_ADX, 0)) {
+    const int has_adx = cpu_supports(YMM_STATE, bit_ADX, 0);
+    if (has_adx) {
         install_scalar_products(kernels);
         install_avx2_basecase(kernels);
     }
@@ -34,5 +35,5 @@ void install_avx2(Kernels *kernels)
     kernels->transform = &avx2_transform;
     kernels->cells = &avx2_cells;
     install_avx2_lanes(kernels);
-    install_avx2_residues(kernels);
+    install_avx2_residues(kernels, has_adx);
 }

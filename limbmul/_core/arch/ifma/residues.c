@@ -1,4 +1,4 @@
-/* Montgomery's products of short residues, one in each lane. With the length a constant, they stay in registers. */
+/* Short residues, one in each lane. With the length a constant, they stay in registers. */
 #include "lanes.h"
 
 #include "../residues/words.h"
@@ -42,7 +42,57 @@ INLINE void montgomery_fixed(const Residues *residues, size_t count, size_t n)
     }
 }
 
-static size_t montgomery_in_vectors(const Residues *residues)
+/* x -= y, with limb j of eight numbers in vector j. Returns all ones in the lanes that borrow. */
+INLINE vec subtract_limbs(vec *x, const vec *y, size_t n)
+{
+    vec borrow = {0};
+    UNROLL for (size_t j = 0; j < n; j++) {
+        const vec difference = x[j] - y[j] + borrow;
+        borrow = signed_shift((~x[j] & y[j]) | (~(x[j] ^ y[j]) & difference), 63);
+        x[j] = difference;
+    }
+    return borrow;
+}
+
+/* A sum is a - (m - b), as in the portable kernel. Adding m is taking away B^n - m. */
+INLINE void combine_fixed(const Residues *residues, size_t count, size_t n, int adds)
+{
+    const Residues p = *residues;
+    vec a[8] = {{0}}, b[8] = {{0}}, m[8] = {{0}}, negated[8] = {{0}}, term[8];
+    load_transposed(m, (Rows){(char *)p.m, 0}, n);
+    subtract_limbs(negated, m, n);
+    for (size_t row = 0; row < count; row += LANE_ROWS) {
+        load_transposed(a, rows_from(p.a, row), n);
+        load_transposed(b, rows_from(p.b, row), n);
+        UNROLL for (size_t j = 0; j < n; j++)
+            term[j] = adds ? m[j] : b[j];
+        if (adds)
+            subtract_limbs(term, b, n);
+        const vec borrow = subtract_limbs(a, term, n);
+        UNROLL for (size_t j = 0; j < n; j++)
+            term[j] = negated[j] & borrow;
+        subtract_limbs(a, term, n);
+        store_transposed(rows_from(p.r, row), n, a);
+    }
+}
+
+/* Other lengths would take three whole transpositions. */
+#define DEFINE_COMBINING(name, words, adds)                                 \
+    static size_t name(const Residues *residues)                            \
+    {                                                                       \
+        const size_t count = residues->count - residues->count % LANE_ROWS; \
+        switch (count ? residues->n : 0) {                                  \
+        case 1: return words(residues);                                     \
+        case 2: combine_fixed(residues, count, 2, adds); return count;      \
+        case 4: combine_fixed(residues, count, 4, adds); return count;      \
+        }                                                                   \
+        return 0;                                                           \
+    }
+
+DEFINE_COMBINING(add_in_lanes, add_in_vectors, 1)
+DEFINE_COMBINING(subtract_in_lanes, subtract_in_vectors, 0)
+
+static size_t montgomery_in_lanes(const Residues *residues)
 {
     const size_t count = residues->count - residues->count % LANE_ROWS;
 #define FIXED(n) \
@@ -59,6 +109,8 @@ void install_ifma_residues(Kernels *kernels)
     static struct ResidueKernels residues;
     residues = *kernels->residues;
     install_words(&residues);
-    residues.montgomery.in_vectors = montgomery_in_vectors;
+    residues.add.in_vectors = add_in_lanes;
+    residues.subtract.in_vectors = subtract_in_lanes;
+    residues.montgomery.in_vectors = montgomery_in_lanes;
     kernels->residues = &residues;
 }
