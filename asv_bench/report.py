@@ -10,7 +10,7 @@ import timeit
 from functools import partial
 
 import numpy as np
-from benchmarks import arrays, columns, structures
+from benchmarks import arrays, columns, residues, structures
 from benchmarks.common import PEERS, as_peer, limbs
 from benchmarks.values import WORKLOADS
 
@@ -51,6 +51,19 @@ def array_row(code):
     print(f"| `{code}` | {' | '.join(leads)} |", flush=True)
 
 
+def residue_rows():
+    for code in residues.CODE:
+        pairs = (
+            [prepared(residues.Elementwise, code, p, kind) for kind in ("limbmul", "gmpy2")] for p in residues.MODULI
+        )
+        leads = (f"{time_and_lead(*pair, budget=0.2)[1]:.2f}" for pair in pairs)
+        print(f"| `{code}` | {' | '.join(leads)} |", flush=True)
+    for work in residues.WORK:
+        calls = (prepared(residues.Fields, work, p) for p in residues.Fields.params[1])
+        times = (duration(min(timeit.repeat(call, number=1, repeat=20))) for call in calls)
+        print(f"| {work} | {' | '.join(times)} |", flush=True)
+
+
 def product_row(label, a, b):
     rivals = [peer for peer in PEERS if peer != "int" or a.shape[-1] <= 64]
     theirs = (partial(operator.mul, *(as_peer(peer, lm.from_limbs(x)) for x in (a, b))) for peer in rivals)
@@ -83,6 +96,7 @@ def main():
     for benchmark in (structures.Matrices, structures.Polynomials):
         for shape in benchmark.params[0]:
             row(shape, *(prepared(benchmark, shape, method) for method in ("auto", "flint")))
+    residue_rows()
     for code in arrays.CODE:
         array_row(code)
     for workload in columns.WORKLOADS:

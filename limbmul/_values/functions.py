@@ -119,7 +119,7 @@ def random(
     """
     if (bound := operator.index(below)) < 1:
         raise ValueError("below must be at least 1, since the values lie from 0 up to it")
-    extents = np.broadcast_to(False, () if shape is None else shape).shape
+    extents = np.empty(() if shape is None else shape, "V0").shape
     values = read(sampling.uniform(bound, extents, np.random.default_rng(rng)))
     return values.item() if shape is None else values
 

@@ -24,7 +24,7 @@ from limbmul._core.runtime import backend as backends
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "docs").glob("*.ipynb"))
 MODULES = [lm, lab, lm.primitives, limbmul.dask]
-CLASSES = [lm.BigIntArray, lm.ToomScheme]
+CLASSES = [lm.BigIntArray, lm.ModArray, lm.ToomScheme]
 EXPORTS = {f"{module.__name__}.{name}": getattr(module, name) for module in MODULES for name in module.__all__}
 MEMBERS = {
     f"{kind.__name__}.{name}": member for kind in CLASSES for name, member in inspect.getmembers(kind) if name[0] != "_"

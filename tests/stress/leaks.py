@@ -47,6 +47,10 @@ CALLS = {
         lm.gcd(v, y); lm.isqrt(y); lm.isqrt(abs(v)); lm.prod(v); lm.prod(iter([x, y, k]), modulus=y);
         lm.prod(range(1, 99, k)); lm.convolve(v, w); lm.to_decimal(y); lm.to_decimal(a); lm.from_decimal(digits);
         lm.from_decimal(["1", digits])""",
+    "residues": """lm.array(v, modulus=y) * x + v; 1 / lm.array(v, modulus=y); lm.array(a, modulus=y) ** k;
+        lm.array(a, modulus=y).sum(axis); np.cumprod(lm.array(v, modulus=y)); lm.array(v, modulus=y) @ v;
+        np.convolve(lm.array(v, modulus=y), w); np.append(lm.array(v, modulus=y), x); lm.array(v, modulus=y)[k];
+        pickle.loads(pickle.dumps(lm.array(a, modulus=y))); lm.ntt(lm.array([x, y], modulus=17), x); lm.random(y, k)""",
     "conversions": """lm.array([[x, digits], [y, k]]); lm.array(np.array([x, y], object)); lm.array(rows);
         lm.BigIntArray(v); lm.BigIntArray.from_limbs(rows, True); v.limbs; a.tolist(); v.astype(str); repr(a);
         v.astype(float); v.astype(np.int8); lm.BigIntArray.from_bytes(v.to_bytes(2600, signed=True), k);

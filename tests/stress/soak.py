@@ -235,6 +235,22 @@ def convolution(rng, most):
     check(lm.convolve(x, y, method=rng.choice(lm.methods("convolve")), **workers(rng)), np.convolve(exact(a), exact(b)))
 
 
+def residues(rng, most):
+    """A modulus of any form, on enough rows for the vectors and their rest."""
+    m = abs(signed(rng, length(rng, most))) >> rng.randrange(64) or 1
+    m = rng.choice((m, m | 1, m | 1, 1 << m.bit_length()))
+    count, e = log_uniform(rng, 100), rng.getrandbits(log_uniform(rng, 200))
+    x, y = (values(rng, m.bit_length() // 64 + 1, count) for _ in range(2))
+    a, b = lm.array(x, modulus=m), lm.array(y, modulus=m)
+    x, y = exact(x) % m, exact(y) % m
+    for function in (np.add, np.subtract, np.multiply, np.convolve, np.outer, lambda u, _: np.cumsum(u * u)):
+        check(lm.array(function(a, b)), function(x, y) % m)
+    check(lm.array(a**e), [pow(u, e, m) for u in x])
+    check([a.prod(), a.sum(), a @ b], [math.prod(x) % m, sum(x) % m, x @ y % m])
+    units = np.array([gcd(v, m) == 1 for v in y])
+    check(lm.array(a[units] / b[units] * b[units]), x[units])
+
+
 # Shortcuts of their own serve squares, scalars and small exponents.
 EXPRESSIONS = """a * b; a * a; a**2; a**3; a * x; a + b; a - x; a // b; a % b; a // x; a % x; x % a; a & b; a | x;
     a ^ b; a << 67; a >> 67; a[::-1] * b; np.cumsum(a); np.maximum(a, b); a @ b; a.sum(); a < b"""
@@ -324,6 +340,7 @@ LIMITS = {
     text: (200, 50_000),
     matrices: (10, 600),
     convolution: (300,),
+    residues: (2, 10, 150),
     long_arrays: (20, 300),
     ufuncs: (400, 20_000),
     ordering: (20_000,),

@@ -1,5 +1,5 @@
 from ..._types import NdArray
 from ..._values.array import BigIntArray
-from .store import CellArray
+from ..rows.array import Array
 
-def sum_groups(values: CellArray, groups: NdArray, count: int) -> BigIntArray: ...
+def sum_groups(values: Array, groups: NdArray, count: int) -> BigIntArray: ...

@@ -46,6 +46,12 @@ cdef object operate(Array array, Operator operator, object other, Side side):
     return array._operate(UFUNC_NAMES[<int>operator], other, side == RIGHT, side == IN_PLACE)
 
 
+cdef object power_modulo(object base, object exponent, object modulus):
+    """If only the modulus is an array, Cython still calls `__pow__`, with a `self` that is none."""
+    array = base if isinstance(base, Array) else exponent if isinstance(exponent, Array) else modulus
+    return (<Array?>array).power_modulo(base, exponent, modulus)
+
+
 cdef object reduce(Array array, Operator operator, axis, dtype, out, keepdims, initial, where):
     if dtype is None and out is None and keepdims is False and initial is None and where is True:
         result = array.reduce_plainly(operator, axis)
@@ -334,10 +340,10 @@ cdef class Array(ValueArray):
         return operate(self, EQUAL if how == Py_EQ else NOT_EQUAL, other, LEFT)
 
     def __pow__(self, other, modulus):
-        return operate(self, POWER, other, LEFT) if modulus is None else self.power_modulo(self, other, modulus)
+        return operate(self, POWER, other, LEFT) if modulus is None else power_modulo(self, other, modulus)
 
     def __rpow__(self, other, modulus):
-        return operate(self, POWER, other, RIGHT) if modulus is None else self.power_modulo(other, self, modulus)
+        return operate(self, POWER, other, RIGHT) if modulus is None else power_modulo(other, self, modulus)
 
     def __ipow__(self, other):
         return operate(self, POWER, other, IN_PLACE)

@@ -136,7 +136,9 @@ def _read_fields(stream: BinaryIO) -> list[Any]:
     try:
         with np.lib.npyio.NpzFile(stream, allow_pickle=False) as contents:
             version = _read_field(contents, "limbmul_version")
-            last = next((key for number, key in _LAST_FIELDS.items() if np.array_equal(number, version)), "")
+            last = next(
+                (key for number, key in _LAST_FIELDS.items() if np.array_equal(number, np.asarray(version))), ""
+            )
             fields = [version, _read_field(contents, "limbs"), _read_field(contents, last)]
     except MemoryError:
         raise

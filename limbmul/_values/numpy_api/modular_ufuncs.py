@@ -1,7 +1,7 @@
 """The ufuncs that have a meaning modulo a number. Each brings its operands to a form that the core takes."""
 
 import operator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -43,9 +43,10 @@ def _power(base: Values, exponents: Values) -> object:
     if not isinstance(base, ResidueArray) or isinstance(exponents, ResidueArray):
         raise refusal("being an exponent, since exponents do not count modulo the same number")
     if np.any(negative := exponents < 0):
-        base = read_like(base, np.where(negative, 1 / np.where(negative, base, 1), base))
+        inverted = read_like(base, np.where(negative, 1 / np.where(negative, base, 1), base))
+        return _power(inverted, as_values(abs(exponents)))
     if np.max(OPERATIONS["lengths"](exponents), initial=0) > base.itemsize // 4:
-        return read_like(base, OPERATIONS["powmod"](lifted(base), abs(exponents), base.modulus))[()]
+        return read_like(base, OPERATIONS["powmod"](lifted(base), exponents, base.modulus))[()]
     return power(base, packing.to_rows(exponents)[0])
 
 
@@ -89,6 +90,6 @@ def at(ufunc: np.ufunc, target: Any, key: Any, operand: object) -> None:
     order = np.argsort(offsets)
     starts = np.flatnonzero(np.diff(offsets[order], prepend=offsets.min(initial=0) - 1))
     operation = UFUNCS[np.multiply if ufunc is np.multiply else np.add]
-    totals = folds.fold(operation, as_values(values.reshape(-1)[order]), starts, np.append(starts, len(order))[1:])
-    flat, touched = target.flat, positions.ravel()[order[starts]]
+    totals = folds.fold(operation, values.reshape(-1)[order], starts, np.append(starts, len(order))[1:])
+    flat, touched = cast("Any", target).flat, positions.ravel()[order[starts]]
     flat[touched] = ufunc(flat[touched], totals)

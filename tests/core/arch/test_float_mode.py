@@ -70,6 +70,9 @@ def test_products_are_exact_and_keep_the_mode(name, mode):
         products = [lm.matmul(m, m, method=name, workers=2).tolist() for name in lm.methods("matmul")]
         assert all(product == (m.astype(object) @ m.astype(object)).tolist() for product in products)
         assert all(lm.convolve(a, a, method=name).tolist() == square for name in lm.methods("convolve"))
+        # So do products of residues below 2**50.
+        p, objects = 2**50 - 27, a.astype(object)
+        assert (lm.array(a, modulus=p) * a[::-1]).tolist() == (objects * objects[::-1] % p).tolist()
         assert get_mode() == {MODES[mode]}
         set_mode({DEFAULT})
         assert lm.mul(3**20_000, 7**12_000, method="ntt") == 3**20_000 * 7**12_000
@@ -115,7 +118,9 @@ def test_import_keeps_the_mode():
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-@pytest.mark.parametrize("name", ["avx2/basecase.c", "avx2/gemm.c", "avx2/ntt.c"] if X86 else ["ntt/doubles.h"])
+@pytest.mark.parametrize(
+    "name", ["avx2/basecase.c", "avx2/gemm.c", "avx2/ntt.c", "avx2/residues.c"] if X86 else ["ntt/doubles.h"]
+)
 def test_kernels_in_doubles_refuse_fast_math(name):
     """The build overrides such flags, which .ci/run checks. This stops a compiler wrapper that adds them last."""
     source = ROOT / "limbmul" / "_core" / "arch" / name
