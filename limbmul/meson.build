@@ -7,11 +7,15 @@ py.install_sources(
   '_files.py',
   '_moved.py',
   '_types.py',
+  'cython_api.pxd',
   'dask.py',
   'primitives.py',
   'py.typed',
   subdir: 'limbmul',
 )
+
+py.extension_module('cython_api', 'cython_api.pyx', kwargs: extension, subdir: 'limbmul')
+subdir('_numba')
 
 foreach package : ['_cli', '_compat', '_plans', '_toom', '_values', 'lab', 'pandas']
   install_subdir(

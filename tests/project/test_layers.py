@@ -106,7 +106,13 @@ def test_no_included_file_needs_a_declaration_of_another():
 
 
 def test_nothing_is_public_by_accident():
-    assert {name for name in vars(lm) if not name.startswith("_")} <= {*lm.__all__, "dask", "lab", "pandas"}
+    assert {name for name in vars(lm) if not name.startswith("_")} <= {
+        *lm.__all__,
+        "cython_api",
+        "dask",
+        "lab",
+        "pandas",
+    }
     assert {name for name in vars(lab) if not name.startswith("_")} == set(lab.__all__)
 
 

@@ -37,7 +37,8 @@ CALLS = {
         lm.mul(y, long, method=method, split=split); lm.mul(long, long, workers=k); lm.mul(v, y, method=method);
         lm.sqr(y); lm.sqr(rows, width=k, method=method); lm.sqr(v); lm.mul(halves, halves); lm.mul(rows.T, rows.T);
         lm.addmul(wide, rows, rows); lm.submul(wide, rows[0], k); lm.primitives.add(rows, y);
-        lm.primitives.sub(long, y); lm.primitives.sa(rows, long, k, 1); lm.to_limbs([y, k], width=k);
+        lm.primitives.sub(long, y); lm.primitives.divmod(long, rows); lm.primitives.compare(rows, y);
+        lm.primitives.sa(rows, long, k, 1); lm.to_limbs([y, k], width=k);
         lm.to_limbs(abs(v), np.uint32); lm.from_limbs(rows); lm.from_limbs(long); lm.methods(); lm.splits();
         lm.backend(); lm.mul(y, y, method=lm.Ladder({method: k})); lm.ToomScheme.parse(scheme).cost;
         lm.ToomScheme.from_points((2, 2), [0, -1, k]); lm.ToomScheme.named(method); lab.trace(y, x, method=method);

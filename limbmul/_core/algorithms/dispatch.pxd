@@ -31,7 +31,7 @@ cdef class Method:
     cdef list algorithms
     cdef readonly bint automatic
 
-    cdef const Context *bind(self, Context *chain, Job *job) noexcept
+    cdef const Context *bind(self, Context *chain, Job *job) noexcept nogil
 
 
 cdef Choice choose(const Context *context, size_t m, size_t n, bint square) noexcept nogil

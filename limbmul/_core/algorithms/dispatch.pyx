@@ -120,7 +120,7 @@ cdef class Method:
                 return algorithm, choice.piece, self.inner or self
         raise TypeError("a plan has no steps of its own to ask about")
 
-    cdef const Context *bind(self, Context *chain, Job *job) noexcept:
+    cdef const Context *bind(self, Context *chain, Job *job) noexcept nogil:
         """Fill in up to MAX_CHAIN contexts for one job, and return the first."""
         chain[0] = Context(run, need, job.kernels, job, &self.rule, chain)
         if self.inner is not None:

@@ -26,6 +26,10 @@ cdef Method current_auto = None
 cdef object last_object = None
 cdef Method last_method = None
 
+# The latest `auto`, for callers that have no GIL. They hold no reference, so each that has been ready stays alive.
+cdef Method ready_auto = None
+cdef list ever_ready = []
+
 
 def register(method_compiler, plan_compiler):
     """method_compiler(method) and plan_compiler(method, split, m, n) each return a Method."""
@@ -45,7 +49,21 @@ cdef Method automatic():
     global current_auto
     if current_auto is None:
         current_auto = compile_method(AUTO)
+        if ever_ready:
+            keep_automatic_ready()
     return current_auto
+
+
+cdef int keep_automatic_ready() except -1:
+    global ready_auto
+    method = automatic()
+    ever_ready.append(method)
+    ready_auto = method
+    return 0
+
+
+cdef const Context *bind_automatic(Context *chain, Job *job) noexcept nogil:
+    return ready_auto.bind(chain, job)
 
 
 cdef Method resolve(object method):

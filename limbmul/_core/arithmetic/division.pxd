@@ -29,7 +29,11 @@ cdef bint prepare_divisor(Workspace *w, Divisor *divisor, const limb *d, size_t 
 # q[0, m - n + 1) and r[0, n) for any m >= n; a may have leading zeros. q or r may be null, and r may be a.
 cdef void divide(Workspace *w, const Divisor *d, limb *q, limb *r, const limb *a, size_t m) noexcept nogil
 
-# The same for `count` rows. q.first or r.first may be null, and neither overlaps a.
+# q[0, m) and then r[0, n), for any lengths and any overlap. q or r may be null. If b is 0, or the job is cancelled,
+# nothing is written.
+cdef void divide_padded(Workspace *w, limb *q, limb *r, const limb *a, size_t m, const limb *b, size_t n) noexcept nogil
+
+# As `divide`, for `count` rows. q.first or r.first may be null, and neither overlaps a.
 cdef void divide_rows(Workspace *w, const Divisor *d, Rows q, Rows r, Rows a, size_t m, size_t count) noexcept nogil
 
 

@@ -13,7 +13,7 @@ from libc.string cimport memset
 from limbmul._core.arch.kernels cimport (
     LANE_LIMBS, LANE_ROWS, Divisions, Kernels, Tiling, double_limb, lane_form_bits, leading_zeros, row_at
 )
-from limbmul._core.arch.limbs cimport add, ceil_div, clear, compare, copy, decrement, increment, trimmed
+from limbmul._core.arch.limbs cimport add, ceil_div, clear, compare, copy, copy_padded, decrement, increment, trimmed
 from limbmul._core.arithmetic.crossovers cimport (
     DIVIDED_ROWS, LONG_BLOCK_USES, NEWTON_STEP, RECURSIVE_QUOTIENT, WHOLE_BLOCK_USES
 )
@@ -159,6 +159,24 @@ cdef void divide(Workspace *w, const Divisor *d, limb *q, limb *r, const limb *a
         copy(r, a, d.zeros)
         r += d.zeros
     divide_alone(w, d, q, r, a + d.zeros, m - d.zeros)
+
+
+cdef void divide_padded(
+    Workspace *w, limb *q, limb *r, const limb *a, size_t m, const limb *b, size_t n
+) noexcept nogil:
+    cdef size_t d = trimmed(b, n), used = max(trimmed(a, m), d)
+    cdef limb *rest = take(w, 2 * used - d + 1) if d else NULL
+    cdef Divisor divisor
+    if not rest:
+        return
+    copy_padded(rest, used, a, m)
+    if prepare_divisor(w, &divisor, b, d, used, 1):
+        divide(w, &divisor, rest + used if q else NULL, rest if r else NULL, rest, used)
+    if q and not w.job.cancelled:
+        copy_padded(q, m, rest + used, used - d + 1)
+    if r and not w.job.cancelled:
+        copy_padded(r, n, rest, d)
+    give_back(w, rest)
 
 
 cdef void divide_rows(Workspace *w, const Divisor *d, Rows q, Rows r, Rows a, size_t m, size_t count) noexcept nogil:

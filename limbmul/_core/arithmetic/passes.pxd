@@ -1,7 +1,7 @@
 # Linear passes that stay inline and scalar when short: a kernel costs a call, and its vector loads stall on limbs
 # that were just stored one by one. r may be x or y.
 from limbmul._core.arch.kernels cimport Kernels, double_limb, limb
-from limbmul._core.arch.limbs cimport add_step, increment, shift
+from limbmul._core.arch.limbs cimport add, add_step, copy, decrement, increment, negate, shift
 
 
 cdef extern from * nogil:
@@ -97,4 +97,31 @@ cdef inline limb scale_and_add(const Kernels *k, limb *r, size_t n, limb c, limb
     for i in range(n):
         top = high_product(r[i], c)
         carry = top + carries(r[i] * c, carry, &r[i])
+    return carry
+
+
+cdef inline limb combine_padded(
+    const Kernels *k, limb *r, const limb *y, size_t m, const limb *x, size_t n, int e, bint subtract, bint carry_in
+) noexcept nogil:
+    """r[0, max(m, n)) = y + or - (floor(2^e x) + carry_in), for any lengths.
+
+    Returns the magnitude of what leaves the top. r may be an operand that is as long as it is.
+    """
+    cdef limb carry = 0
+    if m < n:  # x goes first, since r may be x. The carry of adding y makes up for a borrow.
+        carry = shift(k, r, x, n, e)
+        if subtract:
+            carry += negate(r, r, n)
+            carry -= add(k, r, r, n, y, m)
+        else:
+            carry += add(k, r, r, n, y, m)
+    elif n and e:
+        carry = (k.shift_sub if subtract else k.shift_add)(r, y, x, n, e)
+    elif n:
+        carry = sub_limbs(k, r, y, x, n) if subtract else add_limbs(k, r, y, x, n)
+    if m > n:
+        copy(r + n, y + n, m - n)
+        carry = decrement(r + n, m - n, carry) if subtract else increment(r + n, m - n, carry)
+    if carry_in:
+        carry += decrement(r, max(m, n), 1) if subtract else increment(r, max(m, n), 1)
     return carry

@@ -1,6 +1,6 @@
 """Looping over the rows of broadcast limb arrays, in blocks and on several threads.
 
-CellArrays that the kernels cannot read as they are (strided limbs, other byte orders, odd numbers of 32-bit
+Arrays that the kernels cannot read as they are (strided limbs, other byte orders, odd numbers of 32-bit
 limbs) are staged one block at a time, so no input is ever copied whole.
 """
 
@@ -267,7 +267,9 @@ cdef class Batch:
     cdef int protect_inputs(self, cnp.ndarray out, str name) except -1:
         if not cnp.PyArray_ISWRITEABLE(out):
             raise ValueError(f"{name} is read-only; pass a writable array")
-        self.arrays = [array.copy() if np.may_share_memory(array, out) else array for array in self.arrays]
+        for i, array in enumerate(self.arrays):
+            if not self.loop.operands[<size_t>i].written and np.may_share_memory(array, out):
+                self.arrays[i] = array.copy()
         return 0
 
     cdef int plan_threads(self, Job *job, double row_nanoseconds) except -1:

@@ -6,6 +6,7 @@ import numpy as np
 
 from limbmul._core.arch cimport limbs
 from limbmul._core.arch.kernels cimport Kernels, Rows, row_at
+from limbmul._core.arithmetic.passes cimport combine_padded
 from limbmul._core.rows.batch cimport Batch, dtype_of, flag_at, items_in
 from limbmul._core.rows.conversion cimport limb_operands
 from limbmul._core.runtime.job cimport Job, begin
@@ -22,43 +23,22 @@ cdef struct LinearPass:
     bint subtract, half_limb
 
 
-cdef inline limb combine(
-    const LinearPass *combination, limb *r, const limb *y, const limb *x, size_t n
-) noexcept nogil:
-    cdef const Kernels *k = combination.kernels
-    if not n:
-        return 0
-    if combination.shift:
-        return (k.shift_sub if combination.subtract else k.shift_add)(r, y, x, n, combination.shift)
-    return (k.sub if combination.subtract else k.add)(r, y, x, n)
-
-
 cdef struct CombinationRows:  # in the order in which they join the batch
     Rows y, x, carries_in, r, carries
 
 
 cdef void combine_block(void *argument, const Rows *operands, size_t count, limb *scratch) noexcept nogil:
-    """r = y + or - (floor(2^shift x) + carry in), with the shorter operand extended by zeros."""
     cdef const LinearPass *combination = <const LinearPass *>argument
     cdef const CombinationRows *rows = <const CombinationRows *>operands
-    cdef size_t n = combination.n, width = max(combination.m, n), i
+    cdef size_t width = max(combination.m, combination.n), i
     cdef limb *r
-    cdef const limb *y
-    cdef limb carry, carry_in
+    cdef limb carry
     for i in range(count):
-        y, r = row_at(rows.y, i), row_at(rows.r, i)
-        if combination.m < n:
-            limbs.copy_padded(r, n, y, combination.m)
-            y = r
-        carry = combine(combination, r, y, row_at(rows.x, i), n)
-        carry_in = flag_at(rows.carries_in, i)[0]
-        limbs.copy(r + n, y + n, width - n)
-        if combination.subtract:
-            carry = limbs.decrement(r + n, width - n, carry)
-            carry += limbs.decrement(r, width, carry_in)
-        else:
-            carry = limbs.increment(r + n, width - n, carry)
-            carry += limbs.increment(r, width, carry_in)
+        r = row_at(rows.r, i)
+        carry = combine_padded(
+            combination.kernels, r, row_at(rows.y, i), combination.m, row_at(rows.x, i), combination.n,
+            combination.shift, combination.subtract, flag_at(rows.carries_in, i)[0],
+        )
         if combination.half_limb:
             carry = spill_of_half_limb(r[width - 1], carry, combination.subtract)
         row_at(rows.carries, i)[0] = carry
@@ -83,7 +63,7 @@ cdef cnp.ndarray checked_bits(object value, str name):
     return bits.astype(np.uint8)
 
 
-cdef tuple combined(cnp.ndarray y, cnp.ndarray x, int shift, bint subtract, cnp.ndarray carries_in):
+cdef tuple combined(cnp.ndarray y, cnp.ndarray x, int shift, bint subtract, cnp.ndarray carries_in, object out):
     cdef Job job
     cdef Batch batch = Batch()
     cdef size_t m = batch.read(y), n = batch.read(x), items = max(items_in(y), items_in(x))
@@ -91,14 +71,14 @@ cdef tuple combined(cnp.ndarray y, cnp.ndarray x, int shift, bint subtract, cnp.
     begin(&job, 1)
     cdef bint half_limb = items * cnp.PyArray_ITEMSIZE(y) % 8 != 0
     cdef LinearPass combination = LinearPass(job.kernels, m, n, shift, subtract, half_limb)
-    result = batch.write(dtype_of(y), items, max(m, n))
+    result = batch.write(dtype_of(y), items, max(m, n), out)
     carries = batch.write_flags(np.dtype(np.uint64))
     batch.plan_threads(&job, 5 + max(m, n))
     batch.run(&job, combine_block, &combination, 0)
     return result, as_result(carries, dtype_of(y))
 
 
-def add(a, b, *, carry=0):
+def add(a, b, *, carry=0, out=None):
     """Add two numbers and a carry, as in Algorithm 1.1 of Brent and Zimmermann, "Modern Computer Arithmetic".
 
     Parameters
@@ -107,6 +87,8 @@ def add(a, b, *, carry=0):
         Limbs of one dtype, whose batch shapes broadcast. One of the two may be a non-negative int.
     carry : int or array of int, optional
         0 or 1, added to the lowest limb. An array has no limb axis, and broadcasts with the batch.
+    out : ndarray, optional
+        Where to put the limbs. It has their shape and dtype, and may overlap an operand.
 
     Returns
     -------
@@ -127,10 +109,10 @@ def add(a, b, *, carry=0):
     (array([16], dtype=uint64), 0)
     """
     a, b = limb_operands(a, b)
-    return combined(a, b, 0, False, checked_bits(carry, "carry"))
+    return combined(a, b, 0, False, checked_bits(carry, "carry"), out)
 
 
-def sub(a, b, *, borrow=0):
+def sub(a, b, *, borrow=0, out=None):
     """Subtract a number and a borrow from another number.
 
     Parameters
@@ -139,6 +121,8 @@ def sub(a, b, *, borrow=0):
         Limbs of one dtype, whose batch shapes broadcast. One of the two may be a non-negative int.
     borrow : int or array of int, optional
         0 or 1, taken from the lowest limb. An array has no limb axis, and broadcasts with the batch.
+    out : ndarray, optional
+        Where to put the limbs. It has their shape and dtype, and may overlap an operand.
 
     Returns
     -------
@@ -156,10 +140,10 @@ def sub(a, b, *, borrow=0):
     (array([4294967295], dtype=uint32), 1)
     """
     a, b = limb_operands(a, b)
-    return combined(a, b, 0, True, checked_bits(borrow, "borrow"))
+    return combined(a, b, 0, True, checked_bits(borrow, "borrow"), out)
 
 
-def sa(x, y, e, op):
+def sa(x, y, e, op, *, out=None):
     """Shift x and add it to y, or subtract it, in one pass. This is Zanoni's shift-add.
 
     Parameters
@@ -170,6 +154,8 @@ def sa(x, y, e, op):
         The bits to shift x left by, or right if negative. ``abs(e)`` is less than the bits of a limb.
     op : {1, -1}
         1 adds, and -1 subtracts.
+    out : ndarray, optional
+        Where to put the limbs. It has their shape and dtype, and may overlap an operand.
 
     Returns
     -------
@@ -190,4 +176,42 @@ def sa(x, y, e, op):
         raise ValueError(f"e must be less than {8 * x.itemsize} in magnitude for {x.dtype} limbs, not {e}")
     if op not in (1, -1):
         raise ValueError(f"op must be 1 or -1, not {op}")
-    return combined(y, x, e, op < 0, BITS[0])
+    return combined(y, x, e, op < 0, BITS[0], out)
+
+
+cdef void compare_block(void *argument, const Rows *rows, size_t count, limb *scratch) noexcept nogil:
+    """The rows are those of a, of b and of the signs."""
+    cdef const size_t *lengths = <const size_t *>argument
+    cdef size_t i
+    for i in range(count):
+        flag_at(rows[2], i)[0] = limbs.compare(row_at(rows[0], i), lengths[0], row_at(rows[1], i), lengths[1])
+
+
+def compare(a, b):
+    """Find which of two numbers is the greater. Leading zeros do not count.
+
+    Parameters
+    ----------
+    a, b : ndarray of uint32 or uint64, or int
+        Limbs of one dtype, whose batch shapes broadcast. One of the two may be a non-negative int.
+
+    Returns
+    -------
+    int or ndarray
+        The sign of ``a - b``, which is -1, 0 or 1: an int for one pair, and an array of int8 for a batch.
+
+    Examples
+    --------
+    >>> lm.primitives.compare(lm.to_limbs([4, 5, 2**64]), 5)
+    array([-1,  0,  1], dtype=int8)
+    """
+    a, b = limb_operands(a, b)
+    cdef Job job
+    cdef Batch batch = Batch()
+    cdef size_t lengths[2]
+    lengths[0], lengths[1] = batch.read(a), batch.read(b)
+    signs = batch.write_flags(np.dtype(np.int8))
+    begin(&job, 1)
+    batch.plan_threads(&job, 5 + max(lengths[0], lengths[1]) / 4.0)
+    batch.run(&job, compare_block, &lengths[0], 0)
+    return as_result(signs, signs.dtype)

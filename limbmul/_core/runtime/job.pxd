@@ -33,6 +33,7 @@ cdef struct Job:
 ctypedef void (*Task)(void *argument, size_t index, size_t worker) noexcept nogil
 
 cdef int begin(Job *job, object workers) except -1
+cdef void begin_unpolled(Job *job) noexcept nogil
 cdef int schedule(Job *job, double nanoseconds, size_t tasks, double longest_task) except -1
 cdef void run_tasks(Job *job, Task task, void *argument, size_t count) noexcept
 cdef int finish(const Job *job) except -1

@@ -3,6 +3,7 @@
 from cpython.exc cimport PyErr_Occurred
 from cpython.object cimport PyObject
 from cpython.number cimport PyNumber_Index
+from libc.math cimport INFINITY
 from posix.time cimport CLOCK_MONOTONIC, CLOCK_REALTIME, clock_gettime, timespec
 
 from limbmul._core.runtime cimport backend
@@ -80,14 +81,20 @@ if pthread_atfork(NULL, NULL, note_fork):
     raise MemoryError
 
 
-cdef int begin(Job *job, object workers) except -1:
+cdef void begin_unpolled(Job *job) noexcept nogil:
+    """A job on this thread alone, which never takes the GIL. Only a lack of memory cancels it."""
     job.kernels = backend.kernels
     job.most_threads, job.threads, job.workers, job.keeps_gil = 0, 1, 1, True
     job.cancelled = False
     job.lacking = 0
     job.owner = pthread_self()
-    job.next_poll = 0
+    job.next_poll = INFINITY
     job.recorder = NULL
+
+
+cdef int begin(Job *job, object workers) except -1:
+    begin_unpolled(job)
+    job.next_poll = 0
     if workers is not None:
         try:
             workers = PyNumber_Index(workers)

@@ -37,6 +37,7 @@ def test_the_definition_along_any_axis(backend, p, shape):
     assert_residues(a, x, p)
 
 
+@pytest.mark.native_only
 @pytest.mark.parametrize(("p", "shape"), [(BN254, (1 << 13,)), (GOLDILOCKS, (9, 1 << 11)), (BABY_BEAR, (1 << 21,))])
 def test_long_transforms(backend, p, shape):
     a, length = lm.array(lm.random(p, shape, rng=0), modulus=p), shape[-1]

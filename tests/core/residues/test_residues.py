@@ -165,6 +165,7 @@ def test_folds_along_every_axis(backend, m, shape):
     assert_residues(a[..., ::2].sum(), x[..., ::2].sum(), m)
 
 
+@pytest.mark.native_only
 @pytest.mark.parametrize("m", [2**31 - 1, 2**64 - 59, 10**40, 2**521 - 1])
 def test_long_folds_on_threads(monkeypatch, m):
     monkeypatch.setenv("LIMBMUL_NUM_THREADS", "2")
@@ -210,6 +211,7 @@ def test_assignments_in_place_read_before_they_write():
             operate(a, 97)
 
 
+@pytest.mark.native_only
 def test_racing_writes_never_crash():
     for m in (2**49 + 9, 2**127 + 45, 2**130 + 6, 2**700 + 1):
         a, done = lm.array(np.ones(4096, int), modulus=m), threading.Event()

@@ -1,3 +1,4 @@
+import operator
 import random
 
 import numpy as np
@@ -118,3 +119,34 @@ def test_refused_accumulators(dtype):
         with pytest.raises(error, match=message):
             lm.addmul(acc, a, a)
         assert (acc == 1).all()
+
+
+@pytest.mark.parametrize(("m", "n"), [(1, 1), (3, 1), (2, 5), (7, 3), (0, 2), (120, 51)])
+def test_batches_of_divisions_and_comparisons(backend, dtype, m, n):
+    rng, bits = random.Random(0), 8 * np.dtype(dtype).itemsize
+    x = np.array([[run_heavy(rng, bits * m)] for _ in range(9)], object)
+    y = np.array([run_heavy(rng, rng.randint(1, bits * n)) or 1 for _ in range(4)], object)
+    a, b = limbs_of(x, m, dtype), limbs_of(y, n, dtype)
+    q, r = lm.primitives.divmod(a, b)
+    assert (q.shape, r.shape, q.dtype, r.dtype) == ((9, 4, m), (9, 4, n), dtype, dtype)
+    assert (ints_of(q), ints_of(r)) == ((x // y).tolist(), (x % y).tolist())
+    assert lm.primitives.compare(a, b).tolist() == np.sign(x - y).tolist()
+    assert lm.primitives.compare(b[0], y[0]) == 0
+
+    out = np.broadcast_to(a, q.shape).copy(), np.broadcast_to(b, r.shape).copy()
+    assert all(map(operator.is_, lm.primitives.divmod(*out, out), out))
+    assert (ints_of(out[0]), ints_of(out[1])) == (ints_of(q), ints_of(r))
+    b[2] = 0
+    with pytest.raises(ZeroDivisionError):
+        lm.primitives.divmod(a, b, out)
+    assert np.array_equal(out[0], q)
+
+
+def test_linear_passes_into_an_operand(dtype):
+    for function, options in ((lm.primitives.add, ()), (lm.primitives.sub, ()), (lm.primitives.sa, (-7, -1))):
+        rows = random_limbs(6, 5).view(dtype)[:, :5]
+        limbs, carries = function(rows[1:], rows[:-1, :3], *options)
+        result = function(rows[1:], rows[:-1, :3], *options, out=rows[:-1])
+        assert (rows[:-1].tolist(), result[1].tolist()) == (limbs.tolist(), carries.tolist())
+        with pytest.raises(ValueError, match="shape"):
+            function(rows, rows, *options, out=rows[:, 1:])

@@ -19,163 +19,159 @@
 #define SAVED 144
 #define FRAME 200
 
-/* Applies the instruction to the limbs at `base` and each register of the list but its last. */
-.macro FROM_LIMBS instruction, base, at, w, next, rest:vararg
-    \instruction \at(\base), \w
-    .ifnb \rest
-        FROM_LIMBS \instruction, \base, (\at+8), \next, \rest
-    .endif
+/* The macros count the registers of a window in the symbol j, and find the limbs of a residue in the symbol n. */
+
+/* Applies the instruction to each limb at `base` and its register. The instruction `on_top` takes the register above. */
+.macro FROM_LIMBS instruction, base, on_top, window:vararg
+    .set j, 0
+    .irp w, \window
+        .if j < n
+            \instruction 8*j(\base), \w
+        .elseif j == n
+            .ifnc \on_top, none
+                \on_top $0, \w
+            .endif
+        .endif
+        .set j, j + 1
+    .endr
 .endm
 
-.macro TO_LIMBS base, at, w, next, rest:vararg
-    mov \w, \at(\base)
-    .ifnb \rest
-        TO_LIMBS \base, (\at+8), \next, \rest
-    .endif
-.endm
-
-.macro CLEAR w, rest:vararg
-    xor \w, \w
-    .ifnb \rest
-        CLEAR \rest
-    .endif
-.endm
-
-/* Applies the instruction to the immediate 0 and the last register. */
-.macro TO_LAST instruction, w, rest:vararg
-    .ifnb \rest
-        TO_LAST \instruction, \rest
-    .else
-        \instruction $0, \w
-    .endif
+.macro TO_ROW window:vararg
+    .set j, 0
+    .irp w, \window
+        .if j < n
+            mov \w, 8*j(%rdx)
+        .endif
+        .set j, j + 1
+    .endr
 .endm
 
 /* The registers hold n limbs and their carry, below twice the modulus. The row gets them, less m unless that borrows. */
 .macro REDUCE_ONCE window:vararg
     mov COPY+R(%rsp), %rdx
-    TO_LIMBS %rdx, 0, \window
+    TO_ROW \window
     xor %eax, %eax
-    FROM_LIMBS sbb, %rsp, 0, \window
-    TO_LAST sbb, \window
-    FROM_LIMBS cmovc, %rdx, 0, \window
-    TO_LIMBS %rdx, 0, \window
+    FROM_LIMBS sbb, %rsp, sbb, \window
+    FROM_LIMBS cmovc, %rdx, none, \window
+    TO_ROW \window
 .endm
 
-.macro ADD_ROW n, spare, window:vararg
-    FROM_LIMBS mov, %rdi, 0, \window
-    TO_LAST and, \window
-    FROM_LIMBS adc, %rsi, 0, \window
-    TO_LAST adc, \window
+.macro ADD_ROW window:vararg
+    FROM_LIMBS mov, %rdi, mov, \window
+    xor %eax, %eax
+    FROM_LIMBS adc, %rsi, adc, \window
     REDUCE_ONCE \window
 .endm
 
-.macro SUBTRACT_ROW n, spare, window:vararg
+.macro SUBTRACT_ROW window:vararg
     mov COPY+R(%rsp), %rdx
-    FROM_LIMBS mov, %rdi, 0, \window
+    FROM_LIMBS mov, %rdi, none, \window
     xor %eax, %eax
-    FROM_LIMBS sbb, %rsi, 0, \window
+    FROM_LIMBS sbb, %rsi, none, \window
     sbb %eax, %eax
-    TO_LIMBS %rdx, 0, \window
+    TO_ROW \window
     xor %ecx, %ecx
-    FROM_LIMBS adc, %rsp, 0, \window
+    FROM_LIMBS adc, %rsp, none, \window
     test %eax, %eax
-    FROM_LIMBS cmovz, %rdx, 0, \window
-    TO_LIMBS %rdx, 0, \window
+    FROM_LIMBS cmovz, %rdx, none, \window
+    TO_ROW \window
 .endm
 
-/* Adds rdx times the limbs at `base` to the window. Both flags start clear. */
-.macro ADD_MULTIPLE base, at, low, high, next, rest:vararg
-    mulx \at(\base), %rax, %rcx
-    adox %rax, \low
-    adcx %rcx, \high
-    .ifnb \rest
-        ADD_MULTIPLE \base, (\at+8), \high, \next, \rest
-    .else
-        mov $0, %eax
-        adox %rax, \high
-        adcx %rax, \next
-        adox %rax, \next
-    .endif
+/* Adds rdx times the limbs at `base` to the window: the high halves in one carry chain, and the low ones in the other. */
+.macro ADD_MULTIPLE base, window:vararg
+    xor %eax, %eax
+    .set j, 0
+    .irp w, \window
+        .if j > n
+            adcx %rax, \w
+        .elseif j > 0
+            adcx %rcx, \w
+        .endif
+        .if j < n
+            mulx 8*j(\base), %rax, %rcx
+        .elseif j == n
+            mov $0, %eax
+        .endif
+        adox %rax, \w
+        .set j, j + 1
+    .endr
 .endm
 
 /* A round adds a times one limb of b, and then the multiple of m that clears the lowest register. That register becomes
  * the highest. The window stays below B^n + m before a round, and so below 2 B^(n + 1) within it. */
-.macro ROUNDS left, at, lowest, rest:vararg
-    mov \at(%rsi), %rdx
-    xor %eax, %eax
-    ADD_MULTIPLE %rdi, 0, \lowest, \rest
+.macro ROUNDS round, lowest, rest:vararg
+    mov 8*\round(%rsi), %rdx
+    ADD_MULTIPLE %rdi, \lowest, \rest
     mov \lowest, %rdx
     imul COPY+INVERSE(%rsp), %rdx
-    xor %eax, %eax
-    ADD_MULTIPLE %rsp, 0, \lowest, \rest
-    .if \left > 1
-        ROUNDS (\left-1), (\at+8), \rest, \lowest
+    ADD_MULTIPLE %rsp, \lowest, \rest
+    .if \round + 1 < n
+        ROUNDS (\round+1), \rest, \lowest
     .else
         REDUCE_ONCE \rest
     .endif
 .endm
 
-.macro MONTGOMERY_ROW n, window:vararg
-    CLEAR \window
-    ROUNDS \n, 0, \window
+.macro MONTGOMERY_ROW window:vararg
+    .irp w, \window
+        xor \w, \w
+    .endr
+    ROUNDS 0, \window
 .endm
 
-/* The callee-saved registers among the window's, which are its last. */
-.macro EACH_SAVED action, j, w, rest:vararg
-    .if \j >= 4
-        \action (SAVED+8*(\j-4)), \w
-    .endif
-    .ifnb \rest
-        EACH_SAVED \action, (\j+1), \rest
-    .endif
+/* The registers of a window from its fifth on belong to the caller. */
+.macro KEEP_REGISTERS saving, window:vararg
+    .set j, -4
+    .irp w, \window
+        .if j >= 0 && \saving
+            mov \w, SAVED+8*j(%rsp)
+            .cfi_offset \w, SAVED+8*j-FRAME-8
+        .elseif j >= 0
+            mov SAVED+8*j(%rsp), \w
+        .endif
+        .set j, j + 1
+    .endr
 .endm
 
-.macro SAVE at, w
-    mov \w, \at(%rsp)
-    .cfi_offset \w, \at-FRAME-8
-.endm
-
-.macro RESTORE at, w
-    mov \at(%rsp), \w
-.endm
-
-.macro COPY_LIMBS base, to, count, j=0
-    mov 8*\j(\base), %rax
-    mov %rax, \to+8*\j(%rsp)
-    .if (\j) + 1 < \count
-        COPY_LIMBS \base, \to, \count, (\j+1)
-    .endif
+.macro COPY_LIMBS base, to, count
+    .set j, 0
+    .rept \count
+        mov 8*j(\base), %rax
+        mov %rax, \to+8*j(%rsp)
+        .set j, j + 1
+    .endr
 .endm
 
 /* void name(const Residues *), for a count of at least 1. */
-.macro KERNEL name, row, n, window:vararg
+.macro KERNEL name, row, window:vararg
 FUNCTION \name
     sub $FRAME, %rsp
     .cfi_adjust_cfa_offset FRAME
-    EACH_SAVED SAVE, 0, \window
+    KEEP_REGISTERS 1, \window
     COPY_LIMBS %rdi, COPY, 10
     mov M(%rdi), %rsi
-    COPY_LIMBS %rsi, 0, \n
+    COPY_LIMBS %rsi, 0, n
     mov B(%rdi), %rsi
     mov A(%rdi), %rdi
-1:  \row \n, \window
+1:  \row \window
     add COPY+R+STRIDE(%rsp), %rdx
     mov %rdx, COPY+R(%rsp)
     add COPY+A+STRIDE(%rsp), %rdi
     add COPY+B+STRIDE(%rsp), %rsi
     subq $1, COPY+COUNT(%rsp)
     jnz 1b
-    EACH_SAVED RESTORE, 0, \window
+    KEEP_REGISTERS 0, \window
     add $FRAME, %rsp
     .cfi_adjust_cfa_offset -FRAME
     ret
 END \name
 .endm
 
-.macro KERNELS n, window:vararg
-    KERNEL add_residues_\n, ADD_ROW, \n, \window
-    KERNEL subtract_residues_\n, SUBTRACT_ROW, \n, \window
-    KERNEL montgomery_residues_\n, MONTGOMERY_ROW, \n, \window
+.macro KERNELS limbs, window:vararg
+    .set n, \limbs
+    KERNEL add_residues_\limbs, ADD_ROW, \window
+    KERNEL subtract_residues_\limbs, SUBTRACT_ROW, \window
+    KERNEL montgomery_residues_\limbs, MONTGOMERY_ROW, \window
 .endm
 
 KERNELS 2, %r8, %r9, %r10, %r11

@@ -55,6 +55,10 @@ static void mul_small(const Products *products)
 
 static void mul_small_low(const Products *products, size_t width)
 {
+    if (products->count < LANE_ROWS) { /* Copying what the caller has just stored would stall for longer than a row. */
+        scalar_mul_small_low(products, width);
+        return;
+    }
     const size_t n = products->n;
     const Products rest = after_groups(products, width == n ? low_halves[n] : width == 2 * n ? wholes[n] : NULL);
     if (rest.count)

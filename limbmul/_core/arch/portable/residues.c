@@ -37,7 +37,7 @@ INLINE void montgomery_row(limb *r, const limb *a, const limb *b, const limb *m,
         subtract_row(r, &high, &multiple, m, inverse, 1);
         return;
     }
-    const limb carry = montgomery_columns(t, a, b, m, inverse, n);
+    const limb carry = montgomery_columns(t, a, b, m, inverse, n, 0);
     restore(r, t, subtract_unrolled(t, t, m, n) - carry, m, n);
 }
 

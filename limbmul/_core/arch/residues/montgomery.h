@@ -7,19 +7,19 @@
 /* A column sums at most 2 UNROLLED_LIMBS products and a carry, so its top limb stays small. */
 enum { UNROLLED_LIMBS = 15 };
 
-/* Column j of a b, or of a^2 if b is null. The rows from `first` to j - first reach it. */
-INLINE Column product_column(const limb *a, const limb *b, size_t j, size_t first)
+/* Column j of a b, or of a^2, for which b is a. The rows from `first` to j - first reach it. */
+INLINE Column product_column(const limb *a, const limb *b, size_t j, size_t first, int is_square)
 {
     Column sum = {0, 0, 0};
-    const size_t end = b ? j - first + 1 : (j + 1) / 2;
+    const size_t end = is_square ? (j + 1) / 2 : j - first + 1;
     UNROLL for (size_t i = first; i < end; i++) {
-        const double_limb product = (double_limb)a[i] * (b ? b : a)[j - i];
+        const double_limb product = (double_limb)a[i] * b[j - i];
         if (i == first)
             sum = (Column){(limb)product, (limb)(product >> 64), 0};
         else
             add_to_column(&sum, product);
     }
-    if (!b) {
+    if (is_square) {
         sum = (Column){sum.low << 1, sum.middle << 1 | sum.low >> 63, sum.top << 1 | sum.middle >> 63};
         if (j % 2 == 0)
             add_to_column(&sum, (double_limb)a[j / 2] * a[j / 2]);
@@ -28,13 +28,14 @@ INLINE Column product_column(const limb *a, const limb *b, size_t j, size_t firs
 }
 
 /* r = (a b + q m) / B^n; returns the carry. `inverse` is -1 / m modulo B, and r may be a or b. */
-INLINE limb montgomery_columns(limb *r, const limb *a, const limb *b, const limb *m, limb inverse, size_t n)
+INLINE limb montgomery_columns(limb *r, const limb *a, const limb *b, const limb *m, limb inverse, size_t n,
+                               int is_square)
 {
     limb q[UNROLLED_LIMBS];
     double_limb carry = 0;
     UNROLL for (size_t j = 0; j < 2 * n - 1; j++) {
         const size_t first = j < n ? 0 : j - n + 1, known = j < n ? j : n;
-        Column sum = product_column(a, b, j, first);
+        Column sum = product_column(a, b, j, first, is_square);
         UNROLL for (size_t i = first; i < known; i++)
             add_to_column(&sum, (double_limb)q[i] * m[j - i]);
         if (j)
@@ -51,12 +52,12 @@ INLINE limb montgomery_columns(limb *r, const limb *a, const limb *b, const limb
     return (limb)(carry >> 64);
 }
 
-/* The same for any n from 2 on, less m if it reaches B^n. */
+/* The same for any n from 2 on, less m if it reaches B^n. b is null for a square. */
 INLINE void montgomery_unrolled(limb *r, const limb *a, const limb *b, const limb *m, limb inverse, size_t n)
 {
 #define OF_LENGTH(n)                                                                                             \
     case n:                                                                                                      \
-        if (b ? montgomery_columns(r, a, b, m, inverse, n) : montgomery_columns(r, a, NULL, m, inverse, n))      \
+        if (b ? montgomery_columns(r, a, b, m, inverse, n, 0) : montgomery_columns(r, a, a, m, inverse, n, 1))   \
             subtract_unrolled(r, r, m, n);                                                                       \
         break;
 

@@ -1,0 +1,2 @@
+ADDRESSES: dict[str, int]
+FAILURES: dict[str, int]
