@@ -86,7 +86,7 @@ cdef class Operators(Container):
         operand = as_operand(other)
         if operand is None or (side == IN_PLACE and operator == DIVIDE):
             return None
-        left, right = (operand, self) if side == RIGHT else (self, operand)
+        left, right = operand if side == RIGHT else self, self if side == RIGHT else operand
         if operator == MATMUL:
             result = matrix_product(left, right, "auto", None) if isinstance(operand, CellArray) else None
         else:
