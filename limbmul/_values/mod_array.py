@@ -2,6 +2,8 @@
 
 from typing import Any, NoReturn, SupportsIndex
 
+import numpy as np
+
 from .._compat import array_hooks
 from .._core.residues import items
 from .._core.residues.modulus import modulus_of
@@ -66,6 +68,8 @@ class ModArray(ResidueOperators, Interface):
     def _operate(self, name: str, other: object, reflected: bool, in_place: bool) -> Any:
         if name in ("equal", "not_equal") and (isinstance(other, str | bytes) or not is_array_operand(other)):
             return NotImplemented
+        if name == "multiply" and isinstance(other, np.matrix) and not in_place:  # Its `*` is the matrix product.
+            name, other = "matmul", np.asarray(other)
         return super()._operate(name, other, reflected, in_place)
 
     def _product(self, *arguments: object) -> NoReturn:

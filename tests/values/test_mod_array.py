@@ -195,7 +195,7 @@ def test_every_modular_function_is_one_of_the_tables():
 @each_of("""
     a + b; a == b; a / b; a @ b; a + [b]; np.add(a, 1, out=b); np.convolve(a, b); lm.convolve(a, b); lm.matmul(a, b)
     np.stack([a, b]); np.polyval(a, b); np.einsum("i,j->", a, b); operator.setitem(a, ..., b); np.copyto(a, b)
-    lm.array(a, modulus=11); lm.array([a, b], modulus=7)
+    lm.array(a, modulus=11); lm.array([a, b], modulus=7); lm.array([[1, 2], b], modulus=7)
 """)
 def test_two_moduli_do_not_mix(code):
     with pytest.raises(ValueError, match="different moduli"):
@@ -237,6 +237,13 @@ def test_a_column_counts_as_its_values():
     a, column = lm.array([1, 2], modulus=7), pd.Series([6, 6])
     for result in (a + column, column + a, np.add(column, a)):
         assert_residues(result, np.array([0, 1], object), 7)
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+def test_a_matrix_of_numpy_keeps_the_modulus():
+    x = np.array([[1, 2], [3, 4]])
+    a = lm.array(x, modulus=7)
+    assert_residues(np.matrix(x.T) * a + a * np.matrix(x), x.T @ x + x @ x, 7)
 
 
 def saved(array):

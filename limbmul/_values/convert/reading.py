@@ -51,8 +51,10 @@ def read(values: Any, text: bool = False, first_index: int = 0) -> Values:
 
 
 def holds_residues(values: object) -> bool:
-    """Whether it is a ModArray, or a list that starts with one."""
-    return isinstance(values[0] if isinstance(values, list | tuple) and values else values, ResidueArray)
+    """Whether it is a ModArray, or a list that has one among its rows."""
+    if isinstance(values, list | tuple) and values and not isinstance(values[0], int | str):
+        return any(issubclass(kind, ResidueArray) for kind in set(map(type, values)))
+    return isinstance(values, ResidueArray)
 
 
 def operand(values: object) -> Values | int:

@@ -116,7 +116,7 @@ def result_of(
         arguments = tuple(map(given.pop, range(len(arguments))))
         return function(*arguments, **given)
     if function not in _PARAMETERS_OF:
-        raise refusal(f"{function.__module__}.{function.__name__}, which has no meaning modulo a number")
+        raise refusal(f"{function.__module__}.{function.__name__}")
 
     roles = _roles(function)
     if _PARAMETERS_OF[function] == ["*"]:

@@ -62,7 +62,7 @@ _OF_BOTH: dict[np.ufunc, Function] = {np.power: _power, np.remainder: _remainder
 
 def require_meaning(ufunc: np.ufunc, method: str) -> None:
     if ufunc not in _OF_RESIDUES and ufunc not in _OF_BOTH:
-        raise refusal(f"numpy.{ufunc.__name__}, which has no meaning modulo a number")
+        raise refusal(f"numpy.{ufunc.__name__}, since residues have no order, sign or bits of their own")
     if method not in ("__call__", "outer") and ufunc not in _FOLDING:
         raise refusal(f"numpy.{ufunc.__name__}.{method}")
 
