@@ -39,7 +39,7 @@ def imported_by(path):
         found = [("." * node.level + (node.module or ""), [alias.name for alias in node.names]) for node in nodes]
     else:
         statements = re.findall(r"^ *from ([\w.]+) c?import (\([^)]*\)|.*)", text, re.MULTILINE)
-        found = [(module, re.findall(r"\w+", names)) for module, names in statements]
+        found = [(module, re.findall(r"(\w+)(?: as \w+)?", names)) for module, names in statements]
     names = [f"{importlib.util.resolve_name(module, package)}.{name}" for module, names in found for name in names]
     names += re.findall(r"^ *c?import (limbmul\.[\w.]+)", text, re.MULTILINE)
     return [name for name in names if name.startswith("limbmul.") and name != "limbmul.__version__"]
@@ -54,7 +54,7 @@ def included_by(path):
 
 @pytest.mark.parametrize("top", DEPTH)
 def test_no_module_imports_from_above(top):
-    own = [path for path in SOURCES if path.relative_to(PACKAGE).parts[0].removesuffix(".py") == top]
+    own = [path for path in SOURCES if path.relative_to(PACKAGE).parts[0].partition(".")[0] == top]
     assert own
     imports = [(path.name, name) for path in own for name in imported_by(path)]
     assert [(file, name) for file, name in imports if DEPTH[name.split(".")[1]] < DEPTH[top]] == []
@@ -117,4 +117,4 @@ def test_nothing_is_public_by_accident():
 
 
 def test_every_module_has_a_layer():
-    assert {path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in SOURCES} == set(DEPTH)
+    assert {path.relative_to(PACKAGE).parts[0].partition(".")[0] for path in SOURCES} == set(DEPTH)

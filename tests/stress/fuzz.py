@@ -136,11 +136,14 @@ def tuning_files(rng):
 
 
 def stored_fields(rng):
-    """Of either version, valid or nearly so."""
+    """Of any version, valid or nearly so."""
     values = numbers(rng, *rng.choices(range(4), k=rng.randrange(3)))
     counts = [(abs(value).bit_length() + 63) // 64 + (rng.random() < 0.1) for value in values.flat]
     if rng.random() < 0.3:
         fields = [1, limbs_of(abs(values), max(counts, default=0) + 1), np.asarray(values < 0)]
+    elif rng.random() < 0.3:
+        modulus = rng.choice((1, 7, 2**64, 2**64 + 1, 10**50))
+        fields = [3, limbs_of(values % modulus, ((modulus - 1).bit_length() + 63) // 64 or 1), lm.to_limbs(modulus)]
     else:
         limbs = [limbs_of(abs(value), count) for value, count in zip(values.flat, counts, strict=True)]
         lengths = np.array(counts, int).reshape(values.shape) * np.where(values < 0, -1, 1)
@@ -174,12 +177,19 @@ def values_in(version, limbs, elements):
         rows, negative = limbs.reshape(-1, limbs.shape[-1]), elements.flat
     elif version == 2 and elements.dtype.kind == "i" and limbs.shape == (sum(abs(int(n)) for n in elements.flat),):
         rows, negative = np.split(limbs, abs(elements.astype(int)).cumsum())[:-1], elements.ravel() < 0
+    elif version == 3 and elements.dtype.str[1:] == "u8" and elements.ndim == 1 and elements[-1:].any():
+        modulus = ints_of(elements)
+        if limbs.shape[-1] != (-(-(modulus - 1).bit_length() // 64) or 1):
+            return None
+        residues = ints_of(limbs.reshape(-1, limbs.shape[-1]))
+        return (limbs.shape[:-1], residues) if max(residues, default=0) < modulus else None
     else:
         return None
     return elements.shape, [-ints_of(row) if sign else ints_of(row) for row, sign in zip(rows, negative, strict=True)]
 
 
 def contents(array):
+    array = lm.array(array) if isinstance(array, lm.ModArray) else array
     assert (array < 0).ravel().tolist() == [value < 0 for value in array.flat]
     return array.shape, array.ravel().tolist()
 
@@ -192,7 +202,11 @@ def array_pickles(rng):
 def npz_files(rng):
     """Damage to the archive fails a checksum or changes nothing. Damage to a member before it is packed does not."""
     fields, file, damage = stored_fields(rng), io.BytesIO(), rng.choice(("none", "archive", "member"))
-    names = ("limbmul_version", "limbs", "negative" if np.asarray(fields[2]).dtype == bool else "lengths")
+    names = (
+        "limbmul_version",
+        "limbs",
+        {"b": "negative", "u": "modulus"}.get(np.asarray(fields[2]).dtype.kind, "lengths"),
+    )
     with zipfile.ZipFile(file, "w", rng.choice((zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED))) as archive:
         for i, name in enumerate(names):
             np.save(member := io.BytesIO(), fields[i])

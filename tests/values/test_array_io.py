@@ -126,7 +126,7 @@ def test_truncated_and_damaged_files():
     ("fields", "message"),
     [
         ({"x": [1]}, "did not write it"),
-        ({"limbmul_version": 3}, "version 3.*upgrade"),
+        ({"limbmul_version": 4}, "version 4.*upgrade"),
         ({"limbmul_version": np.void(b"2")}, "version is not an integer"),
         ({"limbmul_version": "2"}, "version is not an integer"),
         ({"limbmul_version": 1, "limbs": [[1.0]], "negative": [True]}, "do not match"),

@@ -135,11 +135,8 @@ def _read_field(contents: Any, key: str) -> NdArray | None:
 def _read_fields(stream: BinaryIO) -> list[Any]:
     try:
         with np.lib.npyio.NpzFile(stream, allow_pickle=False) as contents:
-            version = _read_field(contents, "limbmul_version")
-            last = next(
-                (key for number, key in _LAST_FIELDS.items() if np.array_equal(number, np.asarray(version))), ""
-            )
-            fields = [version, _read_field(contents, "limbs"), _read_field(contents, last)]
+            last = next((key for key in reversed(_LAST_FIELDS.values()) if key in contents), "")
+            fields = [_read_field(contents, key) for key in ("limbmul_version", "limbs", last)]
     except MemoryError:
         raise
     except Exception as error:  # zipfile, zlib and numpy each have their own kinds for damaged data.
