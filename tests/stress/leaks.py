@@ -51,7 +51,8 @@ CALLS = {
     "residues": """lm.array(v, modulus=y) * x + v; 1 / lm.array(v, modulus=y); lm.array(a, modulus=y) ** k;
         lm.array(a, modulus=y).sum(axis); np.cumprod(lm.array(v, modulus=y)); lm.array(v, modulus=y) @ v;
         np.convolve(lm.array(v, modulus=y), w); np.append(lm.array(v, modulus=y), x); lm.array(v, modulus=y)[k];
-        pickle.loads(pickle.dumps(lm.array(a, modulus=y))); lm.ntt(lm.array([x, y], modulus=17), x); lm.random(y, k)""",
+        pickle.loads(pickle.dumps(lm.array(a, modulus=y))); lm.ntt(lm.array([x, y], modulus=17), x); lm.random(y, k);
+        lm.intt(lm.ModArray([x, y], 17)); lm.matmul(v, v, workers=k)""",
     "conversions": """lm.array([[x, digits], [y, k]]); lm.array(np.array([x, y], object)); lm.array(rows);
         lm.BigIntArray(v); lm.BigIntArray.from_limbs(rows, True); v.limbs; a.tolist(); v.astype(str); repr(a);
         v.astype(float); v.astype(np.int8); lm.BigIntArray.from_bytes(v.to_bytes(2600, signed=True), k);
