@@ -5,6 +5,8 @@
 
 #include "../kernels.h"
 
+typedef enum { PRODUCT, SQUARE, LOW_HALF, TILE_KINDS } TileKind;
+
 INLINE size_t digits_in(size_t limbs, size_t radix) { return (64 * limbs + radix - 1) / radix; }
 INLINE size_t vectors_in(const Tiling *tiling) { return tiling->tile << tiling->levels; }
 INLINE limb radix_mask(size_t radix) { return ((limb)1 << radix) - 1; }

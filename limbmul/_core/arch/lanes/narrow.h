@@ -1,4 +1,4 @@
-/* Lane form for multipliers of 32 by 32 bits. A back end defines what kernels.h and narrow_rows.h ask for, less what is
+/* Lane form for multipliers of 32 by 32 bits. A back end defines what kernels.h and rows.h ask for, less what is
  * here, and then includes this file.
  *
  * Products are not split, so a column ends as the true coefficient: it is not negative, and with D digits of r bits it
@@ -37,6 +37,6 @@ INLINE vec add_signed(vec sum, vec x, vec u, vec v)
 INLINE vec mul_high(vec sum, vec a, vec b) { return (void)a, (void)b, sum; }
 
 #include "digits.h"
-#include "narrow_rows.h"
+#include "rows.h"
 
 #include "kernels.h"

@@ -3,35 +3,7 @@
 #define LIMBMUL_LANES_TILE_H
 
 #include "digits.h"
-
-typedef enum { PRODUCT, SQUARE, LOW_HALF, TILE_KINDS } TileKind;
-
-typedef struct {
-    uintptr_t at;
-    ptrdiff_t step;
-} Stream;
-
-/* The rows that a batch takes next. Asked for all at once, they would stall the core on memory while its multipliers
- * idle, so the tiles ask for them a few lines at a time. */
-typedef struct {
-    Stream a, b, r;
-    ptrdiff_t steps_left;
-} Lookahead;
-
-INLINE void prefetch_next(Stream *stream)
-{
-    __builtin_prefetch((const void *)stream->at);
-    stream->at += stream->step;
-}
-
-INLINE void look_ahead(Lookahead *ahead)
-{
-    prefetch_next(&ahead->a);
-    prefetch_next(&ahead->b);
-    prefetch_next(&ahead->r);
-    prefetch_next(&ahead->r);
-    ahead->steps_left--;
-}
+#include "lookahead.h"
 
 /* Brings in the products of a[first, end), which stay in registers. `spare` is MULTIPLIER_BITS less the radix, so a
  * high half counts 2^spare times in the next column. */
