@@ -9,10 +9,6 @@ from limbmul._core.runtime.backend cimport kernels
 from limbmul._core.algorithms.counts import Counts
 
 
-cdef enum:
-    LONGEST = 1024  # limbs of b, since the kernel does not look for Ctrl-C
-    MOST_LOPSIDED = 4  # A longer a is cut into chunks, which keeps the digits in the cache.
-
 # Each level leaves 3/4 of the word products, and its passes take back a part of that gain.
 cdef double COST_AFTER_A_LEVEL = 0.83
 
@@ -29,7 +25,7 @@ cdef size_t scratch_need(const Step *step, const Context *context, size_t m, siz
 
 
 cdef size_t fit(const Step *step, size_t m, size_t n, bint square, bint recursive) noexcept nogil:
-    return min(m, MOST_LOPSIDED * n) if n <= LONGEST else 0
+    return (<const DigitKernel *>step.data).fit(m, n)
 
 
 def start(bint square):

@@ -149,6 +149,7 @@ typedef struct {
     size_t least_limbs[2]; /* the n from which it beats `mul`, and `sqr` */
     void (*run)(limb *r, const limb *a, size_t m, const limb *b, size_t n, limb *scratch);
     size_t (*need)(size_t m, size_t n); /* the limbs of scratch */
+    size_t (*fit)(size_t m, size_t n);  /* the limbs of a that it takes at once, or 0 if b is too long */
 } DigitKernel;
 
 typedef struct {

@@ -104,6 +104,7 @@ cdef extern from "kernels.h" nogil:
         size_t least_limbs[2]
         void (*run)(limb *r, const limb *a, size_t m, const limb *b, size_t n, limb *scratch) noexcept nogil
         size_t (*need)(size_t m, size_t n) noexcept nogil
+        size_t (*fit)(size_t m, size_t n) noexcept nogil
 
     ctypedef struct Kernels:
         limb (*add)(limb *r, const limb *y, const limb *x, size_t n) noexcept nogil

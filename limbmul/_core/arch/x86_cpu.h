@@ -8,6 +8,12 @@ enum { YMM_STATE = 0x06, ZMM_STATE = 0xe6 };
 
 static inline int has_all(unsigned flags, unsigned wanted) { return (flags & wanted) == wanted; }
 
+static inline int is_amd(void)
+{
+    unsigned eax, ebx, ecx, edx;
+    return __get_cpuid(0, &eax, &ebx, &ecx, &edx) && ebx == signature_AMD_ebx;
+}
+
 /* AVX, FMA and these features. An instruction set is usable only if the OS saves its registers. */
 static inline int cpu_supports(unsigned state, unsigned leaf7_ebx, unsigned leaf7_ecx)
 {

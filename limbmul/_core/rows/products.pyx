@@ -1,36 +1,38 @@
 """Running a method on one pair of numbers, or on every row of a batch."""
 
 from limbmul._core.algorithms.context cimport Context
-from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, choose
+from limbmul._core.algorithms.dispatch cimport MAX_CHAIN, Choice, choose
 from limbmul._core.algorithms.multiplier cimport Multiplier, multiplier_to_width, multiply_rows, product_nanoseconds
-from limbmul._core.algorithms.schoolbook cimport is_schoolbook, schoolbook
 from limbmul._core.algorithms.short cimport multiply_to_width, need_to_width
 from limbmul._core.arch.kernels cimport LANE_LIMBS, LANE_ROWS, SMALL_LIMBS, Products, Rows
 from limbmul._core.arch.limbs cimport ceil_div, clear
 from limbmul._core.rows.batch cimport Batch, dtype_of, items_in
 from limbmul._core.runtime.job cimport drop_gil, finish, is_brief, schedule, take_gil
-from limbmul._core.runtime.memory cimport allocate, release
+from limbmul._core.runtime.memory cimport EXACT_SIZES, allocate, release
 
 cnp.import_array()
 
 
 cdef enum:
     SHARED_ROWS = 64  # Preparing b once for this many rows leaves 1/64 of its cost.
+    STACK_SCRATCH_LIMBS = 1700  # for 88 limbs on avx2. Beyond that, allocating takes under 5% of the time.
 
 
 cdef inline double row_nanoseconds(size_t width, size_t m, size_t n) noexcept:
     return max(product_nanoseconds(m, n), 0.25 * width)  # Padding may be most of the work.
 
 
-cdef inline bint took_schoolbook(
-    const Context *context, limb *r, const limb *a, size_t m, const limb *b, size_t n
-) noexcept:
-    """Makes the product if it is a base case, which needs no threads, no scratch and no second look at the method."""
-    cdef bint swapped = m < n
-    m, n = max(m, n), min(m, n)
-    if not (n and is_schoolbook(choose(context, m, n, b == NULL).step)):
+cdef bint took_stack(const Context *context, limb *r, const limb *a, size_t m, const limb *b, size_t n) noexcept:
+    """Makes a brief product with one look at the method, if its scratch fits the stack."""
+    cdef limb scratch[STACK_SCRATCH_LIMBS]
+    cdef bint swapped = m < n, square = b == NULL
+    a, b, m, n = b if swapped else a, a if swapped else b, max(m, n), min(m, n)
+    cdef Choice choice = choose(context, m, n, square)
+    if choice.piece < m or (choice.step.need and EXACT_SIZES):
         return False
-    schoolbook(context, r, b if swapped else a, m, a if swapped else b, n)
+    if choice.step.need and choice.step.need(choice.step, choice.below, m, n, square) > STACK_SCRATCH_LIMBS:
+        return False
+    choice.step.run(choice.step, choice.below, r, a, m, b, n, scratch)
     return True
 
 
@@ -41,7 +43,7 @@ cdef int multiply_pair(
     cdef Context chain[MAX_CHAIN]
     cdef double nanoseconds = row_nanoseconds(width, m, n)
     cdef const Context *context = method.bind(chain, job)
-    if is_brief(nanoseconds) and width >= m + n and not job.recorder and took_schoolbook(context, r, a, m, b, n):
+    if is_brief(nanoseconds) and m and n and width >= m + n and not job.recorder and took_stack(context, r, a, m, b, n):
         clear(r + m + n, width - m - n)
         return 0
 

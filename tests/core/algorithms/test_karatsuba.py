@@ -119,11 +119,11 @@ def test_odd_even_word_products(m, n, count):
 
 def test_only_auto_runs_karatsuba_on_digits(backend):
     a, b = random_limbs(2, 100)
-    assert ("karatsuba_digits" in lab.trace(a, b).calls) == backend.endswith("ifma")
+    assert ("karatsuba_digits" in lab.trace(a, b).calls) == backend.endswith(("avx2", "ifma"))
     assert lab.trace(a, b, method=lm.Ladder({"karatsuba": 60})).calls == {"karatsuba": 1, "schoolbook": 3}
 
 
-@given(seeded, st.integers(60, 320), st.sampled_from([1, 1.1, 1.9, 2.1, 4, 9]))
+@given(seeded, st.integers(24, 360), st.sampled_from([1, 1.1, 1.5, 1.9, 2.1, 4, 9]))
 def test_the_lengths_of_karatsuba_on_digits(backend, rng, n, ratio):
     """Equal halves, and halves that differ only at the bottom, take the longest search for the sign."""
     half = 416 * ((2 * n + 25) // 26)

@@ -16,8 +16,9 @@ from limbmul._core.algorithms.dispatch import Method
 from limbmul._core.rows import probe
 
 PRIMES = [2**49 - k * 2**26 + 1 for k in (10, 16, 19)]
-# The most limbs for each radix of the lanes, with IFMA and with the 32-bit multipliers of AVX2 and NEON.
-LONGEST_TILINGS = {52: 16, 51: 31, 50: 62, 49: 122, 48: 240, 47: 470, 28: 55, 26: 470}
+# A radix of the lanes and its most limbs: with IFMA, with the 32-bit multipliers of AVX2 and NEON, and in doubles.
+LONGEST_TILINGS = [(52, 16), (51, 31), (50, 62), (49, 122), (48, 240), (47, 470), (28, 55), (26, 470)]
+DOUBLE_TILINGS = [(48, 12), (44, 22), (44, 44), (44, 88), (44, 176), (40, 320), (40, 470)]
 
 
 def repeated(digits, radix, limbs):
@@ -32,7 +33,7 @@ def heavy(radix, limbs):
     return [repeated(digits, radix, limbs) for digits in patterns] + [2 ** (64 * limbs - 1) + 1]
 
 
-@pytest.mark.parametrize(("radix", "limbs"), LONGEST_TILINGS.items())
+@pytest.mark.parametrize(("radix", "limbs"), LONGEST_TILINGS)
 def test_columns_of_the_longest_tilings(backend, radix, limbs):
     for m in (limbs, min(2 * limbs, 470)):
         xs, ys = heavy(radix, m), heavy(radix, limbs)
@@ -41,7 +42,31 @@ def test_columns_of_the_longest_tilings(backend, radix, limbs):
         assert ints_of(lm.sqr(a)) == [x * x for x in xs]
 
 
-@pytest.mark.parametrize(("radix", "limbs"), LONGEST_TILINGS.items())
+def badly_rounded(radix, limbs):
+    """After each number of Karatsuba's sums, one of these times 1 is as far as can be from a multiple of 2**48."""
+    halves = [2 ** (47 - 2 * levels) + side for levels in range(7) for side in (-1, 1)]
+    return [repeated([digit], radix, limbs) for digit in (1, 2**radix - 1, *halves) if digit < 2**radix]
+
+
+@pytest.mark.parametrize(("radix", "limbs"), DOUBLE_TILINGS)
+def test_columns_of_tilings_in_doubles(backend, radix, limbs):
+    xs = badly_rounded(radix, limbs) + heavy(radix, limbs)
+    a = limbs_of(xs, limbs)
+    assert ints_of(lm.mul(a[:2, None], a)) == [[x * y for y in xs] for x in xs[:2]]
+    assert ints_of(lm.mul(a, a[0], width=limbs)) == [x * xs[0] % 2 ** (64 * limbs) for x in xs]
+    assert ints_of(lm.sqr(a)) == [x * x for x in xs]
+
+
+@pytest.mark.parametrize("limbs", [88, 176, 352])
+def test_columns_of_one_product_across_the_lanes(backend, limbs):
+    """The sparse ones leave a quarter's columns negative, so that its borrow runs through the next."""
+    xs = badly_rounded(44, limbs) + heavy(44, limbs)
+    xs += [2 ** (64 * limbs - 1) + (2**44 - 1 << 16 * limbs * i - 44) for i in (1, 2, 3)]
+    for x, y in itertools.product(xs, repeat=2):
+        assert lm.mul(x, y) == x * y
+
+
+@pytest.mark.parametrize(("radix", "limbs"), LONGEST_TILINGS)
 def test_sums_of_such_columns(backend, radix, limbs):
     values = heavy(radix, limbs)
     top = values[0]
@@ -50,7 +75,7 @@ def test_sums_of_such_columns(backend, radix, limbs):
         assert lm.array([top] * terms) @ lm.array([sign * x] * terms) == terms * sign * top * x
 
 
-@pytest.mark.parametrize(("radix", "limbs"), LONGEST_TILINGS.items())
+@pytest.mark.parametrize(("radix", "limbs"), LONGEST_TILINGS)
 def test_columns_of_montgomery_products(backend, radix, limbs):
     """A modulus takes two bits more than its limbs."""
     values = heavy(radix, min(limbs, 239))
@@ -98,10 +123,10 @@ def test_columns_of_the_longest_base_case(backend):
 
 
 @pytest.mark.parametrize("groups", [14, 28, 36, 56, 112, 144])
-def test_columns_of_karatsuba_on_digits(groups):
+def test_columns_of_karatsuba_on_digits(backend, groups):
     """The longest tiles under one to four levels. Tiles of zeros make the differences as heavy as the factors."""
-    if karatsuba_digits.start(square=False) is None:
-        pytest.skip("this back end has no Karatsuba on digits")
+    if not backend.endswith("ifma"):
+        pytest.skip("these are the tiles of IFMA")
     rungs = [(0, 0, karatsuba_digits.DigitKaratsuba())]
     method, limbs, tile = Method.ladder(rungs, rungs), 13 * groups // 2, 56 if groups % 7 == 0 else 72
     values = heaviest(52, limbs)

@@ -64,6 +64,12 @@ def test_products_are_exact_and_keep_the_mode(name, mode):
         digits = (1, 2**24 - 1, 2**47, 2**48 - 1)
         values = [sum(digit << 48 * i for i in range(100)) for digit in digits] + [3**3000]
         assert all(lm.mul(x, y, method="schoolbook") == x * y for x in values for y in values)
+        # Its lanes of doubles do set it: for one product, for a batch, and for a batch of short rows.
+        assert all(lm.mul(x, y) == x * y for x in values for y in values)
+        for bits in (512, 768, 4800):
+            rows = [x % 2**bits for x in values * 5]
+            products = lm.from_limbs(lm.mul(lm.to_limbs(rows), lm.to_limbs(sorted(rows))))
+            assert products.tolist() == [x * y for x, y in zip(rows, sorted(rows))]
         # Matrices in doubles round their quotients to the nearest, and polynomials use the transform.
         a = lm.array([(-3) ** (i % 190) for i in range(400)])
         m, square = a.reshape(20, 20), lm.convolve(a, a, method="classical").tolist()
@@ -119,7 +125,8 @@ def test_import_keeps_the_mode():
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 @pytest.mark.parametrize(
-    "name", ["avx2/basecase.c", "avx2/gemm.c", "avx2/ntt.c", "avx2/residues.c"] if X86 else ["ntt/doubles.h"]
+    "name",
+    [f"avx2/{name}.c" for name in ("basecase", "doubles", "gemm", "ntt", "residues")] if X86 else ["ntt/doubles.h"],
 )
 def test_kernels_in_doubles_refuse_fast_math(name):
     """The build overrides such flags, which .ci/run checks. This stops a compiler wrapper that adds them last."""

@@ -64,7 +64,7 @@ def test_base_cases(backend, fences):
 
 
 def test_karatsuba_on_digits(backend, fences):
-    for n in (*range(60, 112), 124, 209, 319):
+    for n in (*range(25, 112), 124, 176, 177, 209, 319, 352, 353):
         for m in (n, n + 7, 2 * n - 1, 4 * n + 1):
             check(fences, "auto", m, n)
 

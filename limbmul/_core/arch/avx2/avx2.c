@@ -15,12 +15,23 @@ INLINE void funnel(limb *r, const limb *x, int e)
 
 #include "../scalar/kernels.h"
 
-extern const Transform avx2_transform;
+extern const Transform avx2_transform, avx2_rounding_transform;
 extern const struct CellKernels avx2_cells;
 extern const struct GemmKernels avx2_gemm;
 void install_avx2_basecase(Kernels *kernels);
+void install_avx2_doubles(Kernels *kernels);
 void install_avx2_lanes(Kernels *kernels);
 void install_avx2_residues(Kernels *kernels, int has_adx);
+
+/* A build with assertions takes the other maker's, so that any one machine tests both. */
+static const Transform *choose_transform(void)
+{
+#ifdef NDEBUG
+    return is_amd() ? &avx2_rounding_transform : &avx2_transform;
+#else
+    return is_amd() ? &avx2_transform : &avx2_rounding_transform;
+#endif
+}
 
 void install_avx2(Kernels *kernels)
 {
@@ -32,8 +43,9 @@ void install_avx2(Kernels *kernels)
         install_avx2_basecase(kernels);
     }
     kernels->gemm = &avx2_gemm;
-    kernels->transform = &avx2_transform;
+    kernels->transform = choose_transform();
     kernels->cells = &avx2_cells;
     install_avx2_lanes(kernels);
+    install_avx2_doubles(kernels);
     install_avx2_residues(kernels, has_adx);
 }

@@ -12,14 +12,14 @@ const Backend avx2_backend = {
     .runs_here = runs_here,
     .install = install_avx2,
 
-    /* Measured on a Zen 4 core. */
-    .products = {{"karatsuba", 80}, {"ntt", 200}},
-    .squares = {{"karatsuba", 130}, {"ntt", 280}},
-    .lopsided_ntt = 80,
+    /* Measured on a Zen 3 core. */
+    .products = {{"karatsuba", 80}, {"ntt", 400}},
+    .squares = {{"karatsuba", 130}, {"ntt", 500}},
+    .lopsided_ntt = 130,
     .prices = {.word_product = 0.16, .edge = 1.4, .call = 7.3, .linear_call = 3.8,
                .added_limb = 0.2, .scaled_limb = 1.1, .transform = 0.44,
                .lane_product = 0.23, .fused = 0.04, .converted = 0.46, .leaf = 1.2},
     .crossovers = {.recursive = 40, .batch_reciprocal = 40, .shared_reciprocal = 48, .own_reciprocal = 240,
-                   .read_piece = 64, .folded = 36, .dispatched = 80, .half_gcd = 48,
+                   .read_piece = 64, .folded = 36, .dispatched = 26, .half_gcd = 48,
                    .lane_power = 2, .lane_divisor = 2, .lane_power_rows = 5},
 };

@@ -3,7 +3,7 @@
 
 #include "lanes.h"
 
-enum { STRIP_DIGITS = 12, CANCELLED_DIGITS = 10, LOOKAHEAD_COLUMNS = 8, LEAST_BATCH_LIMBS = 10 };
+enum { STRIP_DIGITS = 12, CANCELLED_DIGITS = 10, LOOKAHEAD_COLUMNS = 8 };
 
 INLINE int64_t sum_of_lanes(vec v) { return (int64_t)(v[0] + v[1] + v[2] + v[3]); }
 

@@ -24,8 +24,14 @@ INLINE vec to_doubles(Digits d) { return (vec)(d | (Digits)splat(0x1p52)) - spla
 INLINE vec to_integers(vec x) { return _mm256_round_pd(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC); }
 INLINE vec where_negative(vec x, vec y) { return _mm256_and_pd(_mm256_cmp_pd(x, (vec){0}, _CMP_LT_OQ), y); }
 
+#ifdef QUICK_ROUNDING
+#define TRANSFORM avx2_rounding_transform
+INLINE vec nearest(vec x, vec y) { return to_integers(x * y); }
+#else
+#define TRANSFORM avx2_transform
 /* Adding 3 * 2^51 to a number of at most 2^51 lands where doubles are one apart. */
 INLINE vec nearest(vec x, vec y) { return fused_add(x, y, splat(0x3p51)) - splat(0x3p51); }
+#endif
 
 INLINE int all_within(vec x, vec bound)
 {
@@ -40,5 +46,4 @@ INLINE void rotate(vec rotated[LANES], vec a, vec wa)
     rotated[3] = _mm256_shuffle_pd(wa, rotated[2], 5);
 }
 
-#define TRANSFORM avx2_transform
 #include "../ntt/doubles.h"

@@ -160,4 +160,11 @@ static void run(limb *r, const limb *a, size_t m, const limb *b, size_t n, limb 
     write_signed(r, m + n, columns);
 }
 
-const DigitKernel ifma_karatsuba = {.least_limbs = {62, 75}, .run = run, .need = need};
+enum {
+    LONGEST = 1024,    /* limbs of b, since the kernel does not look for Ctrl-C */
+    MOST_LOPSIDED = 4, /* A longer a is cut into chunks, which keeps the digits in the cache. */
+};
+
+static size_t fit(size_t m, size_t n) { return n <= LONGEST ? lesser(m, MOST_LOPSIDED * n) : 0; }
+
+const DigitKernel ifma_karatsuba = {.least_limbs = {62, 75}, .run = run, .need = need, .fit = fit};

@@ -53,8 +53,11 @@ INLINE vec add_signed(vec sum, vec x, vec u, vec v)
 
 #include "../lanes/kernels.h"
 
+#include "../lanes/batches.h"
+
 void install_ifma_lanes(Kernels *kernels)
 {
     build_repacking_tables();
     install_lanes(kernels);
+    install_batches(kernels);
 }

@@ -1,4 +1,5 @@
-/* Batches of products, one in each lane. */
+/* Batches of products, one in each lane. A back end includes this after products.h, and defines LEAST_BATCH_LIMBS, the
+ * shortest b for which they beat single products. */
 
 static size_t tiling_cost(Tiling tiling)
 {
@@ -77,3 +78,11 @@ static void mul_lanes_low(const Products *products, size_t width, limb *scratch)
 }
 
 static void mul_lanes(const Products *p, limb *scratch) { mul_lanes_low(p, p->m + p->n, scratch); }
+
+static void install_batches(Kernels *kernels)
+{
+    kernels->suits_lanes = suits_lanes;
+    kernels->mul_lanes = mul_lanes;
+    kernels->mul_lanes_low = mul_lanes_low;
+    kernels->lanes_scratch = lanes_scratch;
+}

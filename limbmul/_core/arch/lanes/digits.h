@@ -7,6 +7,11 @@
 
 typedef enum { PRODUCT, SQUARE, LOW_HALF, TILE_KINDS } TileKind;
 
+/* 128 bits of each number. */
+typedef struct {
+    vec low, high;
+} Block;
+
 INLINE size_t digits_in(size_t limbs, size_t radix) { return (64 * limbs + radix - 1) / radix; }
 INLINE size_t vectors_in(const Tiling *tiling) { return tiling->tile << tiling->levels; }
 INLINE limb radix_mask(size_t radix) { return ((limb)1 << radix) - 1; }

@@ -24,13 +24,11 @@
  *   MAX_TILE, STRIP_DIGITS        the longest tile, and the digits of it that stay in registers
  *   CANCELLED_DIGITS              the digits of q that stay in registers in Montgomery's reduction
  *   LOOKAHEAD_COLUMNS             the columns of a tile for each step of prefetching; even
- *   LEAST_BATCH_LIMBS             the shortest b for which `mul_lanes` beats single products
  */
 #include "tile.h"
 
 #include "products.h"
 
-#include "batches.h"
 #include "groups.h"
 
 #include "division.h"
@@ -43,8 +41,4 @@ static void install_lanes(Kernels *kernels)
         choose_tiling, read_groups, gather, dot, montgomery, write_reduced, montgomery_rows, divide, divide_scratch,
     };
     kernels->lanes = &lanes;
-    kernels->suits_lanes = suits_lanes;
-    kernels->mul_lanes = mul_lanes;
-    kernels->mul_lanes_low = mul_lanes_low;
-    kernels->lanes_scratch = lanes_scratch;
 }

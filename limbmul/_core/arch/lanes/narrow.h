@@ -37,6 +37,53 @@ INLINE vec add_signed(vec sum, vec x, vec u, vec v)
 INLINE vec mul_high(vec sum, vec a, vec b) { return (void)a, (void)b, sum; }
 
 #include "digits.h"
+
+enum { BLOCK_DIGITS = 4 };
+
+INLINE void split_block(vec *digits, size_t count, Block x, size_t radix)
+{
+    const vec four[4] = {x.low, x.low >> radix, x.low >> 2 * radix | x.high << (64 - 2 * radix),
+                         x.high >> (3 * radix - 64)};
+    UNROLL for (size_t j = 0; j < 4; j++)
+        if (j < count)
+            digits[j] = four[j] & radix_mask(radix);
+}
+
+INLINE Block join_block(const vec *columns, vec *carry, size_t radix)
+{
+    vec four[4];
+    UNROLL for (size_t j = 0; j < 4; j++) {
+        const vec sum = columns[j] + *carry;
+        four[j] = j < 3 ? sum & radix_mask(radix) : sum;
+        *carry = sum >> radix;
+    }
+    return (Block){four[0] | four[1] << radix | four[2] << 2 * radix,
+                   four[2] >> (64 - 2 * radix) | four[3] << (3 * radix - 64)};
+}
+
 #include "rows.h"
+
+INLINE void read_short(vec *digits, Rows rows, size_t n)
+{
+    UNROLL for (size_t row = 0; row < LANES; row++)
+        prefetch_ahead(row_at(rows, row), rows, n);
+    read_in_radix(digits, digits_in(n, SHORT_RADIX), rows, 8 * n, SHORT_RADIX);
+}
+
+static void read_lanes(vec *digits, size_t count, Rows rows, size_t n, size_t radix)
+{
+    if (radix == SHORT_RADIX)
+        read_in_radix(digits, count, rows, 8 * n, SHORT_RADIX);
+    else
+        read_in_radix(digits, count, rows, 8 * n, LEAST_RADIX);
+}
+
+static void write_lanes(Rows rows, size_t n, const vec *columns, size_t radix)
+{
+    if (radix == SHORT_RADIX)
+        write_in_radix(rows, 8 * n, columns, splat(0), SHORT_RADIX);
+    else
+        write_in_radix(rows, 8 * n, columns, splat(0), LEAST_RADIX);
+}
 
 #include "kernels.h"

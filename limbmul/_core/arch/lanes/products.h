@@ -8,18 +8,19 @@ typedef void TileKernel(vec *restrict columns, const vec *a, const vec *b, size_
 
 #define EACH_TILE(X) \
     X(1) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14) X(15) X(16) X(17) X(18) X(19) X(20)
-static_assert(MAX_TILE == 20, "EACH_TILE lists them all");
+static_assert(MAX_TILE <= 20, "EACH_TILE lists them all");
 
 #define DEFINE_TILE(name, n, kind)                                                                            \
     static void name##_##n(vec *restrict columns, const vec *a, const vec *b, size_t spare, Lookahead *ahead) \
     {                                                                                                         \
-        multiply_tile(columns, a, kind == SQUARE ? a : b, n, splat(spare), kind, ahead);                      \
+        if (n <= MAX_TILE)                                                                                    \
+            multiply_tile(columns, a, kind == SQUARE ? a : b, n, splat(spare), kind, ahead);                  \
     }
 #define DEFINE_TILES(n) DEFINE_TILE(product, n, PRODUCT) DEFINE_TILE(square, n, SQUARE) DEFINE_TILE(low, n, LOW_HALF)
 EACH_TILE(DEFINE_TILES)
 
 #define LIST_TILES(n) [n] = {[PRODUCT] = product_##n, [SQUARE] = square_##n, [LOW_HALF] = low_##n},
-static TileKernel *const tiles[MAX_TILE + 1][TILE_KINDS] = {EACH_TILE(LIST_TILES)};
+static TileKernel *const tiles[][TILE_KINDS] = {EACH_TILE(LIST_TILES)};
 
 static_assert((MAX_TILE << MAX_LEVELS) * LEAST_RADIX >= 64 * LANE_LIMBS, "the longest operand needs a tiling");
 
@@ -75,7 +76,7 @@ INLINE void multiply_tiled(const Tiler *t, size_t levels, vec *columns, const ve
 INLINE void add_halves(vec *restrict sum, const vec *x, size_t h)
 {
     for (size_t i = 0; i < h; i++)
-        sum[i] = x[i] + x[h + i];
+        sum[i] = add_digits(x[i], x[h + i]);
 }
 
 static void karatsuba_step(const Tiler *t, size_t levels, vec *columns, const vec *a, const vec *b, vec *work)
@@ -102,11 +103,10 @@ static void karatsuba_step(const Tiler *t, size_t levels, vec *columns, const ve
 }
 
 /* The first d of those columns, in the same room. It takes a whole product of the low halves and two low products
- * across: 1/2, 2/3, 7/9 and 23/27 of the work, from no level up. Beyond that, too little is saved. */
+ * across: 1/2, 2/3, 7/9 and 23/27 of the tiles' work, from no level up, and half of the passes. */
 static void multiply_low_tiled(const Tiler *t, size_t levels, vec *columns, const vec *a, const vec *b, vec *work)
 {
-    enum { MOST_LEVELS = 3 };
-    if (!b || levels > MOST_LEVELS) {
+    if (!b || levels > UNCARRIED_LEVELS) {
         multiply_tiled(t, levels, columns, a, b, work);
     } else if (levels == 0) {
         run_tile(t, LOW_HALF, columns, a, b);

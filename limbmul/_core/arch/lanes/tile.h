@@ -5,6 +5,8 @@
 #include "digits.h"
 #include "lookahead.h"
 
+INLINE vec add_digits(vec x, vec y) { return x + y; }
+
 /* Brings in the products of a[first, end), which stay in registers. `spare` is MULTIPLIER_BITS less the radix, so a
  * high half counts 2^spare times in the next column. */
 INLINE void add_strip(vec *restrict columns, const vec *a, const vec *b, size_t n, size_t first, size_t end, vec spare,

@@ -46,4 +46,10 @@ INLINE void store_alternate(Rows rows, size_t first, ptrdiff_t byte, vec x)
 
 #include "../lanes/narrow.h"
 
-void install_neon_lanes(Kernels *kernels) { install_lanes(kernels); }
+#include "../lanes/batches.h"
+
+void install_neon_lanes(Kernels *kernels)
+{
+    install_lanes(kernels);
+    install_batches(kernels);
+}

@@ -35,25 +35,40 @@ INLINE vec add_digits(const Field *f, vec base, Digits digits, const char *signs
     return sub(f, add(base, from_digits(f, digits & ~negative)), from_digits(f, digits & negative), 0);
 }
 
+/* `count` vectors of digits that lie well inside x, with nothing to test in the loop. */
+INLINE void read_inner_digits(const Field *f, vec *restrict out, size_t count, const limb *x, const char *signs,
+                              size_t byte, unsigned bits)
+{
+    const vec base = recentre(f, (vec){0});
+    const Digits lags = lane_lags(bits);
+    for (size_t i = 0; i < count; i++, byte += vector_bytes(bits))
+        out[i] = add_digits(f, base, unpack((const char *)x + byte, bits, lags), signs, byte / 8);
+}
+
 /* `count` vectors of the digits of x, from byte `byte` on, with zeros past its end. */
-INLINE void read_digits(size_t prime, vec *out, size_t count, const limb *x, const char *signs, size_t n, size_t byte,
+static void read_digits(size_t prime, vec *out, size_t count, const limb *x, const char *signs, size_t n, size_t byte,
                         unsigned bits)
 {
     const Field f = primes[prime].field;
     const vec base = recentre(&f, (vec){0});
-    const Digits lags = lane_lags(bits);
     const size_t step = vector_bytes(bits), end = 8 * n;
-    for (size_t i = 0; i < count; i++, byte += step) {
-        if (__builtin_expect(byte + sizeof(Digits) <= end && (byte || bits == 64), 1)) {
-            out[i] = add_digits(&f, base, unpack((const char *)x + byte, bits, lags), signs, byte / 8);
-        } else if (byte < end) {
+    for (size_t done; count && byte < end; count -= done, out += done, byte += done * step) {
+        if (byte + sizeof(Digits) > end || (!byte && bits != 64)) {
             char edge[8 + sizeof(Digits)] = {0};
-            memcpy(edge + 8, (const char *)x + byte, end - byte < step ? end - byte : step);
-            out[i] = add_digits(&f, base, unpack(edge + 8, bits, lags), signs, byte / 8);
-        } else {
-            out[i] = base;
+            memcpy(edge + 8, (const char *)x + byte, lesser(end - byte, step));
+            *out = add_digits(&f, base, unpack(edge + 8, bits, lane_lags(bits)), signs, byte / 8), done = 1;
+            continue;
         }
+        done = byte + count * sizeof(Digits) <= end ? count : (end - byte) / sizeof(Digits);
+        if (signs)
+            read_inner_digits(&f, out, done, x, signs, byte, 64);
+        else if (bits == 64)
+            read_inner_digits(&f, out, done, x, NULL, byte, 64);
+        else
+            read_inner_digits(&f, out, done, x, NULL, byte, bits);
     }
+    for (size_t i = 0; i < count; i++)
+        out[i] = base;
 }
 
 INLINE Digits pack(Digits digits, unsigned bits, Digits lags)

@@ -1,0 +1,130 @@
+/* Lane form in doubles, for batches and single products. It has two fifths fewer digits than the narrow form, so less
+ * time goes into Karatsuba's passes and into repacking. Montgomery's product and division stay in the narrow form, since
+ * they turn columns back into digits at every step.
+ *
+ * Take L levels over tiles of t digits. Low parts are at most 2^47 and do not cancel, so by the argument of
+ * ../ifma/lanes.c a column holds at most 3^L t of them, with either sign. High parts do cancel. They sum to the true
+ * coefficient less the low parts, over 2^radix, which is at most t 2^(L + radix) <= t 2^48 and a little.
+ */
+#include <string.h>
+
+#include "../float_mode.h"
+#include "lanes.h"
+
+#include "double_tile.h"
+
+enum { MAX_LEVELS = 6, UNCARRIED_LEVELS = MAX_LEVELS, LEAST_RADIX = 40, WRITE_OVERREAD = 2, LEAST_BATCH_LIMBS = 7 };
+enum { COLUMN_BITS = 62 };
+static_assert((3 * 3 * 3 * 3 * 3 * 3 + 3) * MAX_TILE * 2 < 1 << (COLUMN_BITS - 47), "two overlapping products must fit");
+
+/* A multiple of 4, so that two digits are whole bytes. */
+INLINE size_t radix_for(size_t bits, size_t levels) { return (void)bits, (MULTIPLIER_BITS - levels) / 4 * 4; }
+
+__attribute__((unused)) INLINE int is_column(vec v)
+{
+    return !_mm256_movemask_pd((reals)(v + ((limb)1 << COLUMN_BITS)));
+}
+
+enum { BLOCK_DIGITS = 2 };
+
+INLINE void split_block(vec *digits, size_t count, Block x, size_t radix)
+{
+    const vec two[2] = {x.low, x.low >> radix | x.high << (64 - radix)};
+    UNROLL for (size_t j = 0; j < 2; j++)
+        if (j < count)
+            digits[j] = (vec)((reals)((two[j] & radix_mask(radix)) | (vec)every(0x1p52)) - every(0x1p52));
+}
+
+/* AVX2 cannot shift with a sign. So each column borrows 2^COLUMN_BITS from the next, and every carry holds this loan. */
+INLINE limb loan(size_t radix) { return (limb)1 << (COLUMN_BITS - radix); }
+
+INLINE Block join_block(const vec *columns, vec *carry, size_t radix)
+{
+    vec two[2];
+    UNROLL for (size_t j = 0; j < 2; j++) {
+        vec column = columns[j] + (((limb)1 << COLUMN_BITS) - loan(radix));
+        __asm__("" : "+x"(column)); /* This keeps that addition out of the chain of carries. */
+        two[j] = column + *carry;
+        *carry = two[j] >> radix;
+    }
+    return (Block){(two[0] & radix_mask(radix)) | two[1] << radix, two[1] >> (64 - radix)};
+}
+
+#include "../lanes/rows.h"
+
+#define IN_RADIX(constant, ...) { const size_t radix = constant; __VA_ARGS__; }
+#define IN_CONSTANT_RADIX(...)                    \
+    if (radix == 48) IN_RADIX(48, __VA_ARGS__)      \
+    else if (radix == 44) IN_RADIX(44, __VA_ARGS__) \
+    else IN_RADIX(LEAST_RADIX, __VA_ARGS__)
+
+static void read_lanes(vec *digits, size_t count, Rows rows, size_t n, size_t radix)
+{
+    IN_CONSTANT_RADIX(read_in_radix(digits, count, rows, 8 * n, radix))
+}
+
+static void write_lanes(Rows rows, size_t n, const vec *columns, size_t radix)
+{
+    IN_CONSTANT_RADIX(write_in_radix(rows, 8 * n, columns, splat(loan(radix)), radix))
+}
+
+#include "../lanes/products.h"
+
+#include "../lanes/batches.h"
+#include "quarters.h"
+
+static void mul_lanes_low_exactly(const Products *p, size_t width, limb *scratch)
+{
+    const FloatMode mode = enter_default_mode();
+    mul_lanes_low(p, width, scratch);
+    restore_mode(mode);
+}
+
+static void mul_lanes_exactly(const Products *p, limb *scratch) { mul_lanes_low_exactly(p, p->m + p->n, scratch); }
+
+/* With the length a constant, the ends of the rows cost nothing, and the lanes beat the unrolled products. */
+INLINE void mul_fixed(const Products *products, size_t n)
+{
+    const Products p = *products;
+    const size_t d = digits_in(n, MULTIPLIER_BITS);
+    vec a[MAX_TILE], b[MAX_TILE], columns[2 * MAX_TILE];
+    const FloatMode mode = enter_default_mode();
+    for (size_t row = 0; row < p.count; row += LANES) {
+        Lookahead ahead = lookahead_at(&p, row + 4 * LANE_ROWS);
+        read_in_radix(a, d, rows_from(p.a, row), 8 * n, MULTIPLIER_BITS);
+        if (!p.square)
+            read_in_radix(b, d, rows_from(p.b, row), 8 * n, MULTIPLIER_BITS);
+        tiles[d][p.square ? SQUARE : PRODUCT](columns, a, b, 0, &ahead);
+        write_in_radix(rows_from(p.r, row), 16 * n, columns, splat(loan(MULTIPLIER_BITS)), MULTIPLIER_BITS);
+    }
+    restore_mode(mode);
+}
+
+static void (*mul_small_of_base)(const Products *products);
+
+static void mul_small(const Products *products)
+{
+    if (products->n < SMALL_LIMBS - 1 || products->m != products->n || products->count < LANES) {
+        mul_small_of_base(products);
+        return;
+    }
+    Products p = *products;
+    p.count -= p.count % LANES;
+    if (p.n == SMALL_LIMBS)
+        mul_fixed(&p, SMALL_LIMBS);
+    else
+        mul_fixed(&p, SMALL_LIMBS - 1);
+    p.r = rows_from(p.r, p.count), p.a = rows_from(p.a, p.count), p.b = rows_from(p.b, p.count);
+    p.count = products->count % LANES;
+    mul_small_of_base(&p);
+}
+
+void install_avx2_doubles(Kernels *kernels)
+{
+    install_batches(kernels);
+    mul_small_of_base = kernels->mul_small;
+    kernels->mul_small = mul_small;
+    kernels->mul_lanes = mul_lanes_exactly;
+    kernels->mul_lanes_low = mul_lanes_low_exactly;
+    kernels->karatsuba = &karatsuba_across_lanes;
+}
