@@ -41,25 +41,32 @@ INLINE void montgomery_row(limb *r, const limb *a, const limb *b, const limb *m,
     restore(r, t, subtract_unrolled(t, t, m, n) - carry, m, n);
 }
 
+/* Given an index, gcc multiplies it by each stride, which takes the multiplier as long as a product of one limb does. */
+INLINE Residues after_first(Residues p)
+{
+    p.r = rows_from(p.r, 1), p.a = rows_from(p.a, 1), p.b = rows_from(p.b, 1), p.count--;
+    return p;
+}
+
 #define ROWS_OF_LENGTH(row, n)                                                      \
     case n: {                                                                       \
         limb m[n];                                                                  \
         UNROLL for (size_t j = 0; j < n; j++)                                       \
             m[j] = p.m[j];                                                          \
-        for (size_t i = 0; i < p.count; i++)                                        \
-            row(row_at(p.r, i), row_at(p.a, i), row_at(p.b, i), m, p.inverse, n);   \
+        for (; p.count; p = after_first(p))                                         \
+            row(row_at(p.r, 0), row_at(p.a, 0), row_at(p.b, 0), m, p.inverse, n);   \
         break;                                                                      \
     }
 
 #define DEFINE_IN_ORDER(name, row)                                                                              \
     static size_t name(const Residues *residues)                                                                \
     {                                                                                                           \
-        const Residues p = *residues;                                                                           \
+        Residues p = *residues;                                                                                 \
         switch (p.n) {                                                                                          \
             ROWS_OF_LENGTH(row, 1) ROWS_OF_LENGTH(row, 2) ROWS_OF_LENGTH(row, 3) ROWS_OF_LENGTH(row, 4)         \
             ROWS_OF_LENGTH(row, 5) ROWS_OF_LENGTH(row, 6) ROWS_OF_LENGTH(row, 7) ROWS_OF_LENGTH(row, 8)         \
         }                                                                                                       \
-        return p.count;                                                                                         \
+        return residues->count;                                                                                 \
     }
 
 DEFINE_IN_ORDER(add_in_order, add_row)
