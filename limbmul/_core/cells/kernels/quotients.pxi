@@ -1,5 +1,6 @@
 # Division with Python's rounding. Neighbours that have one divisor share its preparation.
 from libc.stdint cimport int64_t
+from libc.string cimport memcmp
 
 from limbmul._core.arch cimport limbs
 from limbmul._core.arch.cells cimport CELLS_REDUCE, CELL_LANE_LIMBS, OVERRUN, LengthStats, cell, cell_kernels
@@ -179,10 +180,8 @@ cdef void divide_run(Block *b, size_t start, size_t stop) noexcept nogil:
     give_back(b.w, since)
 
 
-cdef void divide_block(Block *b) noexcept nogil:
-    cdef size_t start = 0, stop
-    if b.variant == REMAINDER and b.x_stats.widest <= b.y_stats.widest + 1:  # Sums of residues need no division.
-        start = cell_kernels(b.w.kernels).combine(CELLS_REDUCE, b.r, b.x, b.y, b.count, &b.free)
+cdef void divide_runs(Block *b, size_t start) noexcept nogil:
+    cdef size_t stop
     while start < b.count and not b.w.job.cancelled:
         stop = end_of_run(b.y, start, b.count)
         if stop == start + 1 and b.y[start] and not is_big(b.x[start] | b.y[start]):
@@ -190,6 +189,55 @@ cdef void divide_block(Block *b) noexcept nogil:
         else:
             divide_run(b, start, stop)
         start = stop
+
+
+cdef size_t period_of(const cell *divisors, size_t count) noexcept nogil:
+    """The number of divisors that take turns, if each comes at least four times and none is zero. Otherwise 0."""
+    cdef size_t period = 1
+    while 4 * period <= count and divisors[period - 1]:
+        if divisors[period] == divisors[0]:
+            return 0 if memcmp(divisors, divisors + period, (count - period) * sizeof(cell)) else period
+        period += 1
+    return 0
+
+
+cdef inline void regroup(cell *to, const cell *source, size_t count, size_t period, bint into_runs) noexcept nogil:
+    """Between elements that take turns, and the same with each turn's in a run."""
+    cdef size_t in_run = 0, turn, i
+    for turn in range(period):
+        i = turn
+        while i < count:
+            to[in_run if into_runs else i] = source[i if into_runs else in_run]
+            in_run, i = in_run + 1, i + period
+
+
+cdef void divide_in_turns(Block *b, size_t period) noexcept nogil:
+    """A row of divisors that is broadcast down a column becomes a run for each."""
+    cdef cell *room = <cell *>take(b.w, 4 * b.count)
+    if not room:
+        return
+    cdef Block runs = b[0]
+    runs.x, runs.r, runs.second_r = room, room + 2 * b.count, room + 3 * b.count
+    runs.y = runs.z = room + b.count
+    regroup(room, b.x, b.count, period, True)
+    regroup(room + b.count, b.y, b.count, period, True)
+    divide_runs(&runs, 0)
+    regroup(b.r, runs.r, b.count, period, False)
+    if b.variant == QUOTIENT | REMAINDER:
+        regroup(b.second_r, runs.second_r, b.count, period, False)
+    b.free = runs.free
+    give_back(b.w, <limb *>room)
+
+
+cdef void divide_block(Block *b) noexcept nogil:
+    cdef size_t start = 0, period
+    if b.variant == REMAINDER and b.x_stats.widest <= b.y_stats.widest + 1:  # Sums of residues need no division.
+        start = cell_kernels(b.w.kernels).combine(CELLS_REDUCE, b.r, b.x, b.y, b.count, &b.free)
+    period = period_of(b.y, b.count) if b.y[0] != b.y[b.count > 1] and not start else 0
+    if period and (b.x_stats.widest or b.y_stats.widest):
+        divide_in_turns(b, period)
+    else:
+        divide_runs(b, start)
 
 
 cdef void reduce_into(Block *b, limb *r, const Value *x, const Value *m) noexcept nogil:
