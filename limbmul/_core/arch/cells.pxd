@@ -39,4 +39,5 @@ cdef extern from "cells.h" nogil:
             cell *, cell *, Rows, size_t, Rows, size_t, const cell *, cell, size_t, limb **
         ) noexcept nogil
 
+    void load_padded(limb *x, cell c, size_t n) noexcept
     const CellKernels *cell_kernels(const Kernels *kernels) noexcept

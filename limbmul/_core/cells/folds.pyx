@@ -4,7 +4,7 @@ cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memset
 
-from limbmul._core.arch.cells cimport CELLS_GREATER, CELL_LANE_LIMBS, cell
+from limbmul._core.arch.cells cimport CELLS_GREATER, CELL_LANE_LIMBS, LengthStats, cell
 from limbmul._core.arch.limbs cimport ceil_div
 from limbmul._core.cells.block cimport Block
 from limbmul._core.cells.driver cimport ASSOCIATIVE, PICKS, PLAIN_RESULTS, TWO_RESULTS, raise_fault
@@ -311,7 +311,8 @@ cpdef CellArray scan(Operation operation, CellArray values):
         for row in range(rows):
             for i in range(row * run + 1, row * run + run):
                 cells[i] = negated(cells[i])
-    if operation is MULTIPLY or stats_of(cells, count).widest > CELL_LANE_LIMBS:
+    cdef LengthStats stats = stats_of(cells, count)
+    if operation is MULTIPLY or stats.widest > CELL_LANE_LIMBS:
         for row in range(rows):
             least += least_limbs_of_scan(operation, cells + row * run, run)
             check_signals(row, run)
@@ -324,6 +325,8 @@ cpdef CellArray scan(Operation operation, CellArray values):
         store.heap = heap
         scan_columns(operation, store, run)
     else:
+        if operation is ADD and stats.widest <= CELL_LANE_LIMBS and stats.total > count:
+            store.reserve(stats.total + count)  # Sums are seldom shorter, and one area can be kept for the next call.
         scan_rows(operation, store, heap, rows, run)
     store.slack = -1
     store.compact_if_wasteful()

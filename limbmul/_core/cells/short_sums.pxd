@@ -1,34 +1,11 @@
 # Sums of short values, which are kept as a column for each limb.
-from libc.stdint cimport int64_t, uintptr_t
+from libc.stdint cimport int64_t
 
-from limbmul._core.arch.cells cimport cell
-from limbmul._core.arch.kernels cimport double_limb, limb, prefetch
+from limbmul._core.arch.cells cimport cell, load_padded
+from limbmul._core.arch.kernels cimport double_limb, limb
 from limbmul._core.arch.limbs cimport negate
 from limbmul._core.cells.block cimport SHORT_LIMBS
-from limbmul._core.cells.encoding cimport address, length_field, sign_mask, small_magnitude
-
-
-cdef extern from * nogil:
-    """
-    static const uint64_t KEEP[16] = {-1, -1, -1, -1, -1, -1, -1, -1};
-    """
-    const limb KEEP[16]  # From KEEP + 8 - n on, n masks of ones and then zeros.
-
-
-cdef enum:
-    LIMBS_AHEAD = 128  # The limbs of neighbours usually follow each other, so those 1 KiB on are prefetched.
-
-
-cdef inline void load_padded(limb *out, cell c, size_t width) noexcept nogil:
-    """The magnitude as `width` <= 8 limbs, which hold it. There is no branch for a mixed array to mispredict."""
-    cdef uintptr_t big = -(c & 1)
-    cdef const limb *x = <const limb *>(<uintptr_t>address(c) & big | <uintptr_t>&KEEP[0] & ~big)
-    cdef const limb *keep = &KEEP[8] - length_field(c)
-    cdef size_t j
-    prefetch(x + LIMBS_AHEAD)
-    out[0] = x[0] & big | small_magnitude(c) & ~big
-    for j in range(1, width):
-        out[j] = x[j] & keep[j]
+from limbmul._core.cells.encoding cimport sign_mask
 
 
 cdef inline void add_short(double_limb *columns, cell c, size_t width) noexcept nogil:

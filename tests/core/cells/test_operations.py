@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as hnp
-from support import MIXES, assert_same, described, mixed, run_heavy, seeded
+from support import MIXES, assert_same, described, full, mixed, run_heavy, seeded
 
 import limbmul as lm
 from limbmul._values.numpy_api import matrices, ufuncs
@@ -109,6 +109,36 @@ def test_a_longer_value_in_each_place_of_the_lanes(backend, ufunc):
             u[place] = 1 - 2 ** (64 * limbs)
             assert described(ufunc(lm.array(u), lm.array(y))) == described(ufunc(u, y))
             assert described(np.cumsum(lm.array(u))) == described(np.cumsum(u))
+
+
+@pytest.mark.parametrize("limbs", range(1, 18))
+def test_runs_of_like_lengths(backend, limbs):
+    """A run ends at another length or sign, and at values that agree in their top or bottom limbs."""
+    rng = random.Random(limbs)
+    for spread, signs, share in itertools.product((0, 1), ((1,), (1, -1)), (0, 0.1, 1)):
+        x, y = (
+            np.array([rng.choice(signs) * full(rng, limbs + rng.randint(0, spread)) for _ in range(70)], object)
+            for _ in range(2)
+        )
+        for i in rng.sample(range(70), int(70 * share)):
+            y[i] = rng.choice(signs) * x[i] + rng.choice((0, 1, -1)) * 2 ** rng.randrange(64 * limbs)
+        for ufunc in (np.add, np.subtract, np.less, np.greater_equal, np.not_equal, np.minimum):
+            assert described(ufunc(lm.array(x), lm.array(y))) == described(ufunc(x, y))
+        assert described(np.cumsum(lm.array(np.c_[x, -y]))) == described(np.cumsum(np.c_[x, -y]))
+
+
+@pytest.mark.parametrize("period", [2, 15, 256, 257])
+def test_divisors_that_take_turns(backend, period):
+    rng = random.Random(period)
+    x = mixed(rng, rng.choice(list(MIXES)), 2100 // period, 1) + 2**200
+    for bits in (60, 64, 130, 300):
+        d = np.array([rng.choice((1, -1)) * (rng.getrandbits(bits) + 1) for _ in range(period)], object)
+        assert described(divmod(lm.array(x), lm.array(d))) == described((x // d, x % d))
+        assert described(lm.array(x) % lm.array(d)) == described(x % d)
+        assert described(lm.array(x) // lm.array(d)) == described(x // d)
+        d[-1] = 0
+        with pytest.raises(ZeroDivisionError, match=rf"\(0, {period - 1}\)"):
+            lm.array(x) % lm.array(d)
 
 
 def test_products_of_all_ones_in_every_short_shape(backend):

@@ -15,6 +15,8 @@
  */
 #include "numbers.h"
 
+#include "runs.h"
+
 #include "orders.h"
 #include "products.h"
 #include "quotients.h"

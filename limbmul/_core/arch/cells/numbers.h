@@ -11,8 +11,6 @@ typedef struct {
     vec limbs[CELL_LANE_LIMBS + 1];
 } Bundle;
 
-static const limb NO_LIMBS[CELL_LANE_LIMBS];
-
 INLINE size_t larger(size_t x, size_t y) { return x > y ? x : y; }
 INLINE size_t lanes_from(size_t i, size_t count) { return lesser(count - i, LANES); }
 
@@ -49,7 +47,6 @@ INLINE int any_exceeds(vec x, limb most) { return lanes_of(exceeds(x, every(most
 INLINE vec is_big(vec cells) { return -(cells & 1); }
 INLINE vec stored_lengths(vec cells) { return cells >> 48 & CELL_LONG & is_big(cells); }
 INLINE vec small_magnitudes(vec cells) { return negated_where(is_negative(cells), cells) >> 1 & ~is_big(cells); }
-INLINE size_t stored_length(cell c) { return (limb)c >> 48 & CELL_LONG & -((limb)c & 1); }
 
 static LengthStats length_stats(const cell *cells, size_t count)
 {

@@ -35,36 +35,67 @@ INLINE vec in_order(vec x, vec y, int orders)
     return (vec)((wanted & (limb)orders) != 0);
 }
 
-INLINE size_t order_all(char *flags, cell *picks, const cell *xs, const cell *ys, size_t count, int orders)
+/* One of `flags` and `picks` is null. */
+typedef struct {
+    char *flags;
+    cell *picks;
+    const cell *x, *y;
+    int orders;
+} Ordering;
+
+static size_t order_bundles(const void *ordering, size_t i, size_t stop)
 {
-    size_t i = 0;
-    for (size_t lanes; i < count; i += lanes) {
-        lanes = lanes_from(i, count);
-        const vec x = load_some(xs + i, lanes), y = load_some(ys + i, lanes);
+    const Ordering o = *(const Ordering *)ordering;
+    for (size_t lanes; i < stop; i += lanes) {
+        lanes = lanes_from(i, stop);
+        const vec x = load_some(o.x + i, lanes), y = load_some(o.y + i, lanes);
         if (lanes_of((vec)(stored_lengths(x) == CELL_LONG) | (vec)(stored_lengths(y) == CELL_LONG)))
             break;
-        const vec holds = in_order(x, y, orders);
-        if (picks) {
-            store_some(picks + i, lanes, choose(holds, x, y));
+        const vec holds = in_order(x, y, o.orders);
+        if (o.picks) {
+            store_some(o.picks + i, lanes, choose(holds, x, y));
             continue;
         }
         /* Byte k keeps bit k of the mask, and adding 127 moves it to the top of that byte. */
         const limb ones = 0x0101010101010101, bytes = ((lanes_of(holds) * ones & 0x8040201008040201) + 127 * ones) >> 7 & ones;
         if (lanes == LANES)
-            memcpy(flags + i, &bytes, LANES);
+            memcpy(o.flags + i, &bytes, LANES);
         else
             for (size_t lane = 0; lane < lanes; lane++)
-                flags[i + lane] = (char)(bytes >> 8 * lane);
+                o.flags[i + lane] = (char)(bytes >> 8 * lane);
+    }
+    return i;
+}
+
+/* Goes on while all have one length, and the top limbs differ. */
+static size_t order_run(const void *ordering, size_t i, size_t stop)
+{
+    const Ordering o = *(const Ordering *)ordering;
+    const size_t n = stored_length(o.x[i]);
+    if (!n || n == CELL_LONG)
+        return i;
+    for (; i < stop && !(excess_of(o.x[i], n) | excess_of(o.y[i], n)); i++) {
+        const cell x = o.x[i], y = o.y[i];
+        const limb p = limbs_of(x)[n - 1], q = limbs_of(y)[n - 1];
+        if (p == q)
+            break;
+        const limb less = ((limb)x ^ (-(limb)(p < q) & ~(limb)(x ^ y))) >> 63;
+        const int holds = o.orders >> 2 * (less ^ 1) & 1;
+        static_assert(CELLS_LESS == 1 && CELLS_GREATER == 1 << 2, "that shift picks one of these");
+        if (o.picks)
+            o.picks[i] = y ^ ((x ^ y) & -(cell)holds);
+        else
+            o.flags[i] = (char)holds;
     }
     return i;
 }
 
 static size_t compare(char *r, const cell *x, const cell *y, size_t count, int orders)
 {
-    return order_all(r, NULL, x, y, count, orders);
+    return in_runs_or_bundles(order_run, order_bundles, &(Ordering){r, NULL, x, y, orders}, count);
 }
 
 static size_t pick(cell *r, const cell *x, const cell *y, size_t count, int orders)
 {
-    return r ? order_all(NULL, r, x, y, count, orders) : 0;
+    return in_runs_or_bundles(order_run, order_bundles, &(Ordering){NULL, r, x, y, orders}, count);
 }

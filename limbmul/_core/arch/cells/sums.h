@@ -101,63 +101,120 @@ INLINE int combine_big(Family family, Combination how, cell *r, vec xs, vec ys, 
     return 1;
 }
 
-INLINE size_t combine_all(Family family, Combination how, cell *r, const cell *xs, const cell *ys, size_t count, limb **free)
+typedef struct {
+    Combination how;
+    cell *r;
+    const cell *x, *y;
+    limb **free;
+} Combining;
+
+INLINE size_t combine_all(Family family, Combining c, size_t i, size_t stop)
 {
-    limb *next = *free;
-    size_t i = 0;
-    for (size_t lanes; i < count; i += lanes) {
-        lanes = lanes_from(i, count);
-        const vec x = load_some(xs + i, lanes), y = load_some(ys + i, lanes);
-        if (family <= BITS && !lanes_of(is_big(x | y)) && combine_small(family, how, r + i, x, y, lanes))
+    limb *next = *c.free;
+    for (size_t lanes; i < stop; i += lanes) {
+        lanes = lanes_from(i, stop);
+        const vec x = load_some(c.x + i, lanes), y = load_some(c.y + i, lanes);
+        if (family <= BITS && !lanes_of(is_big(x | y)) && combine_small(family, c.how, c.r + i, x, y, lanes))
             continue;
         const vec lengths = greater_of(stored_lengths(x), stored_lengths(y));
         if (any_exceeds(lengths, CELL_LANE_LIMBS))
             break;
-        FOR_LENGTHS(lengths, if (!combine_big(family, how, r + i, x, y, n, lanes, &next)) break)
+        FOR_LENGTHS(lengths, if (!combine_big(family, c.how, c.r + i, x, y, n, lanes, &next)) break)
     }
-    *free = next;
+    *c.free = next;
     return i;
+}
+
+static size_t add_bundles(const void *c, size_t start, size_t stop)
+{
+    return combine_all(SUM, *(const Combining *)c, start, stop);
+}
+
+/* Goes on while operands and sums have at least n - 1 >= 2 limbs, and operands at most n. Where the signs differ, the
+ * magnitudes are added as ones' complements: x + ~y is x - y - 1 if it carries, and otherwise ~(y - x). */
+INLINE size_t add_nearly_full(Combining c, size_t i, size_t stop, size_t n, int signs_may_differ)
+{
+    limb *next = *c.free;
+    for (; i < stop; i++) {
+        const limb differ = (limb)((c.x[i] ^ c.y[i]) >> 63) ^ -(limb)(c.how == CELLS_SUBTRACT);
+        const limb x_excess = excess_of(c.x[i], n - 1), y_excess = excess_of(c.y[i], n - 1);
+        if (((x_excess | y_excess) & ~ONE_LIMB) || (differ && !signs_may_differ))
+            break;
+        const limb *x_limbs = limbs_of(c.x[i]), *y_limbs = limbs_of(c.y[i]);
+        limb x[CELL_LANE_LIMBS + 1], y[CELL_LANE_LIMBS], sign = (limb)c.x[i];
+        UNROLL for (size_t j = 0; j < n; j++)
+            x[j] = x_limbs[j], y[j] = y_limbs[j];
+        x[n - 1] *= x_excess / ONE_LIMB, y[n - 1] *= y_excess / ONE_LIMB;
+
+        limb carry = add_flipped(x, x, y, n, signs_may_differ ? differ : 0, 0);
+        if (signs_may_differ) {
+            const limb borrowed = differ & ~carry;
+            if (__builtin_add_overflow(x[0], differ & carry & 1, x))
+                break;
+            UNROLL for (size_t j = 0; j < n; j++)
+                x[j] ^= borrowed;
+            sign ^= borrowed, carry &= ~differ;
+        }
+        const limb high = carry | x[n - 1];
+        if (!(high | x[n - 2]))
+            break;
+        x[n] = 1;
+        c.r[i] = keep_big(&next, x, n + 1, n - !high - carry, sign);
+    }
+    *c.free = next;
+    return i;
+}
+
+static size_t add_run(const void *combining, size_t start, size_t stop)
+{
+    const Combining c = *(const Combining *)combining;
+    static_assert(CELL_LANE_LIMBS == 16, "every length has a case");
+    switch (larger(stored_length(c.x[start]), stored_length(c.y[start]))) {
+#define ADD_RUN(n) case n: return add_nearly_full(c, add_nearly_full(c, start, stop, n, 0), stop, n, 1);
+    case 2:
+        ADD_RUN(3) ADD_RUN(4) ADD_RUN(5) ADD_RUN(6) ADD_RUN(7) ADD_RUN(8) ADD_RUN(9)
+        ADD_RUN(10) ADD_RUN(11) ADD_RUN(12) ADD_RUN(13) ADD_RUN(14) ADD_RUN(15) ADD_RUN(16)
+    default:
+        return start;
+    }
 }
 
 static size_t combine(Combination how, cell *r, const cell *x, const cell *y, size_t count, limb **free)
 {
+    const Combining c = {how, r, x, y, free};
     switch (how) {
     case CELLS_ADD:
     case CELLS_SUBTRACT:
-        return combine_all(SUM, how, r, x, y, count, free);
+        return in_runs_or_bundles(add_run, add_bundles, &c, count);
     case CELLS_SHIFT_DOWN:
-        return combine_all(SHIFT_DOWN, how, r, x, y, count, free);
+        return combine_all(SHIFT_DOWN, c, 0, count);
     case CELLS_REDUCE:
-        return combine_all(REDUCE, how, r, x, y, count, free);
+        return combine_all(REDUCE, c, 0, count);
     default:
-        return combine_all(BITS, how, r, x, y, count, free);
+        return combine_all(BITS, c, 0, count);
     }
 }
 
-/* In two's complement, where -x is ~x + 1. Halves of limbs leave room to add up the lanes without carries. */
+/* One term at a time, on the total's magnitude. Its sign and its length seldom change, so they may be branches. */
 INLINE void accumulate_all(cell *r, const cell *terms, size_t count, size_t n, limb **free)
 {
-    const limb half = 0xffffffff;
-    limb first[CELL_LANE_LIMBS + 1], *next = *free;
-    Bundle x, total;
-    stage(first, n + 1, r - 1, 1);
-    UNROLL for (size_t j = 0; j <= n; j++)
-        total.limbs[j] = every(first[j]);
-    negate(total.limbs, n + 1, is_negative(every((limb)r[-1])));
-    for (size_t i = 0; i < count; i += LANES) {
-        read_cells(&x, n, load_some(terms + i, lanes_from(i, count)));
-        x.limbs[n] = every(0);
-        vec carry = prefix_sums(x.negative & 1);
-        UNROLL for (size_t j = 0; j <= n; j++) {
-            const vec term = x.limbs[j] ^ x.negative;
-            const vec low = prefix_sums(term & half) + (total.limbs[j] & half) + carry;
-            const vec high = prefix_sums(term >> 32) + (total.limbs[j] >> 32) + (low >> 32);
-            x.limbs[j] = (low & half) | high << 32;
-            total.limbs[j] = every(x.limbs[j][LANES - 1]);
-            carry = high >> 32;
+    limb total[CELL_LANE_LIMBS + 1], x[CELL_LANE_LIMBS + 1], *next = *free, sign = (limb)(r[-1] >> 63);
+    load_padded(total, r[-1], n + 1);
+    for (size_t i = 0; i < count; i++) {
+        const limb differ = (limb)(terms[i] >> 63) ^ sign;
+        load_padded(x, terms[i], n);
+        x[n] = 0;
+        add_flipped(total, total, x, n + 1, differ, differ);
+        if ((int64_t)total[n] < 0)
+            add_flipped(total, NO_LIMBS, total, n + 1, ~(limb)0, ~(limb)0), sign = ~sign;
+        if (total[n] | total[n - 1]) {
+            r[i] = keep_big(&next, total, n + 1, n + (total[n] != 0), sign);
+            continue;
         }
-        from_twos_complement(&x, n);
-        seal(r + i, &x, n + 1, lanes_from(i, count), &next);
+        size_t length = total[0] >> CELL_SMALL_BITS != 0;
+        UNROLL for (size_t j = 1; j < n - 1; j++)
+            length = total[j] ? j + 1 : length;
+        r[i] = length ? keep_big(&next, total, n - 1, length, sign) : (cell)(((total[0] ^ sign) - sign) << 1);
     }
     *free = next;
 }
