@@ -8,6 +8,7 @@ from limbmul._core.arch.limbs cimport clear, copy_padded, trimmed
 
 cdef enum:
     STAGED_ROWS = 32  # b is prepared anew for so many, which adds about 1% to their cost.
+    FULL_ROWS = 32  # So many share one call of a kernel, whose set-up takes as long as a row of 16 limbs.
     # Rough figures, which only need to tell a group of like rows from one with a few long rows among short ones.
     LANE_GAIN = 2  # A row in the lanes takes at most about half the time of a single product.
     CALL_PRODUCTS = 64  # The fixed cost of a single product is about that of so many word products.
@@ -76,6 +77,14 @@ cdef Lengths common_lengths(const Multiplier *multiplier, const Products *p, siz
     return Lengths(0, 0)
 
 
+cdef inline size_t full_rows(const Products *p, size_t start) noexcept nogil:
+    """How many of the next rows have no leading zeros, in whole groups."""
+    cdef size_t most = min(p.count - start, <size_t>FULL_ROWS), count = 0
+    while count < most and row_at(p.a, start + count)[p.m - 1] and row_at(p.b, start + count)[p.n - 1]:
+        count += 1
+    return count - count % LANE_ROWS
+
+
 cdef void multiply_group(const Multiplier *multiplier, Products p, Lengths shape, limb *scratch) noexcept nogil:
     cdef const Kernels *k = multiplier.context.kernels
     cdef size_t width = multiplier.width, used = shape.m + shape.n, i
@@ -122,7 +131,8 @@ cdef void multiply_shared(const Multiplier *multiplier, const Products *p, limb 
 
 cdef void multiply_rows(const Multiplier *multiplier, const Products *p, limb *scratch) noexcept nogil:
     """The products have the multiplier's shape, and the scratch is aligned to 64 bytes."""
-    cdef size_t start = 0
+    cdef size_t start = 0, full
+    cdef Lengths shape
     if multiplier.shared and p.b.stride == 0 and p.count > 1 and mostly_full(p):
         multiply_shared(multiplier, p, scratch)
         return
@@ -131,8 +141,11 @@ cdef void multiply_rows(const Multiplier *multiplier, const Products *p, limb *s
         return
 
     # A group's shape is read just before its product, when the kernel of the last group has prefetched it.
+    cdef bint suits_lanes = multiplier.context.kernels.suits_lanes(p.m, p.n)
     while multiplier.automatic and p.n and start + LANE_ROWS <= p.count:
-        multiply_group(multiplier, part(p, start, LANE_ROWS), common_lengths(multiplier, p, start), scratch)
-        start += LANE_ROWS
+        full = full_rows(p, start) if suits_lanes else 0
+        shape = Lengths(p.m, p.n) if full else common_lengths(multiplier, p, start)
+        multiply_group(multiplier, part(p, start, full or LANE_ROWS), shape, scratch)
+        start += full or LANE_ROWS
     if start < p.count:
         multiply_group(multiplier, part(p, start, p.count - start), Lengths(0, 0), scratch)

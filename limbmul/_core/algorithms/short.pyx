@@ -10,8 +10,9 @@ Cutting s limbs off a and t off b, at that corner, leaves one whole product and 
       t |  strip   |   . |
         +----------+-.---+
 
-Under schoolbook s = t = excess / 2 wastes nothing. Under Karatsuba a larger whole product is cheaper, and 0.3 of the
-excess takes 0.8 of the time of the full one. A transform gains nothing from any cut.
+Under schoolbook s = t = excess / 2 wastes nothing. Under Karatsuba a larger whole product is cheaper, and from 0.2 to 0.3
+of the excess takes about 0.8 of the time of the full one. The less suits Karatsuba on digits, which outruns the base
+case by more. A transform gains nothing from any cut.
 
 The error of the high end, in units of its lowest limb: a base case whose shorter operand has k limbs falls short by
 less than k B. A strip has at most half of n, so the k add up to at most n, and there are fewer than 4n calls. Each
@@ -19,6 +20,7 @@ loses less than 4 besides: 1 for each operand that is shortened to the width, 1 
 square. So e < n B + 16 n < 2 n B.
 """
 
+from limbmul._core.algorithms.context cimport Step
 from limbmul._core.algorithms.dispatch cimport choose
 from limbmul._core.algorithms.schoolbook cimport is_schoolbook
 from limbmul._core.arch.kernels cimport BASECASE_LIMBS, SMALL_LIMBS, Kernels, Products, Rows, check
@@ -27,10 +29,11 @@ from limbmul._core.runtime.job cimport cancelled_at
 
 
 cdef enum:
-    CUT_PERCENT = 30  # of the excess, above schoolbook
+    CUT_PERCENT = 22  # of the excess, above schoolbook
     LEAST_CUT_PERCENT = 75  # of n: a smaller excess does not repay a cut
     LEAST_SKIPPED_PERCENT = 25  # and a smaller one does not repay the truncated base case
     LEAST_CUT_SQUARE = 32  # The base case knows no squares, so a shorter one is made whole.
+    LEAST_CUT_ON_DIGITS = 104  # On Zen 3, the truncated base case beats both a cut and a whole product up to here.
 
 cdef struct Partition:
     bint base_case
@@ -49,7 +52,9 @@ cdef Partition choose_cut(const Context *context, size_t width, size_t m, size_t
         return Partition(False, 0, 0)
     if m <= SMALL_LIMBS:
         return Partition(True, 0, 0)
-    if is_schoolbook(choose(context, n - s, n - s, square).step):
+    cdef const Step *below = choose(context, n - s, n - s, square).step
+    cdef bint is_on_digits = below.data and below.data == context.kernels.karatsuba
+    if is_schoolbook(below) or (is_on_digits and n < LEAST_CUT_ON_DIGITS and not square):
         if m <= BASECASE_LIMBS and not square:
             return Partition(100 * excess >= LEAST_SKIPPED_PERCENT * n, 0, 0)
         s = 0 if square and n < LEAST_CUT_SQUARE else excess // 2

@@ -18,7 +18,7 @@ from limbmul._core.rows import probe
 PRIMES = [2**49 - k * 2**26 + 1 for k in (10, 16, 19)]
 # A radix of the lanes and its most limbs: with IFMA, with the 32-bit multipliers of AVX2 and NEON, and in doubles.
 LONGEST_TILINGS = [(52, 16), (51, 31), (50, 62), (49, 122), (48, 240), (47, 470), (28, 55), (26, 470)]
-DOUBLE_TILINGS = [(48, 12), (44, 22), (44, 44), (44, 88), (44, 176), (40, 320), (40, 470)]
+DOUBLE_TILINGS = [(48, 12), (47, 23), (44, 44), (44, 88), (44, 176), (43, 344), (42, 470)]
 
 
 def repeated(digits, radix, limbs):

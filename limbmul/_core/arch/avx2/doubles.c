@@ -13,60 +13,23 @@
 
 #include "double_tile.h"
 
-enum { MAX_LEVELS = 6, UNCARRIED_LEVELS = MAX_LEVELS, LEAST_RADIX = 40, WRITE_OVERREAD = 2, LEAST_BATCH_LIMBS = 7 };
+enum { MAX_LEVELS = 6, UNCARRIED_LEVELS = MAX_LEVELS, LEAST_RADIX = MULTIPLIER_BITS - MAX_LEVELS };
+enum { WRITE_OVERREAD = 2, LEAST_BATCH_LIMBS = 7 };
 enum { COLUMN_BITS = 62 };
 static_assert((3 * 3 * 3 * 3 * 3 * 3 + 3) * MAX_TILE * 2 < 1 << (COLUMN_BITS - 47), "two overlapping products must fit");
 
-/* A multiple of 4, so that two digits are whole bytes. */
-INLINE size_t radix_for(size_t bits, size_t levels) { return (void)bits, (MULTIPLIER_BITS - levels) / 4 * 4; }
+/* Two digits of 44 bits are whole bytes, and repack so much faster that 45 and 46 gain nothing. */
+INLINE size_t radix_for(size_t bits, size_t levels)
+{
+    return (void)bits, levels == 2 || levels == 3 ? 44 : MULTIPLIER_BITS - levels;
+}
 
 __attribute__((unused)) INLINE int is_column(vec v)
 {
     return !_mm256_movemask_pd((reals)(v + ((limb)1 << COLUMN_BITS)));
 }
 
-enum { BLOCK_DIGITS = 2 };
-
-INLINE void split_block(vec *digits, size_t count, Block x, size_t radix)
-{
-    const vec two[2] = {x.low, x.low >> radix | x.high << (64 - radix)};
-    UNROLL for (size_t j = 0; j < 2; j++)
-        if (j < count)
-            digits[j] = (vec)((reals)((two[j] & radix_mask(radix)) | (vec)every(0x1p52)) - every(0x1p52));
-}
-
-/* AVX2 cannot shift with a sign. So each column borrows 2^COLUMN_BITS from the next, and every carry holds this loan. */
-INLINE limb loan(size_t radix) { return (limb)1 << (COLUMN_BITS - radix); }
-
-INLINE Block join_block(const vec *columns, vec *carry, size_t radix)
-{
-    vec two[2];
-    UNROLL for (size_t j = 0; j < 2; j++) {
-        vec column = columns[j] + (((limb)1 << COLUMN_BITS) - loan(radix));
-        __asm__("" : "+x"(column)); /* This keeps that addition out of the chain of carries. */
-        two[j] = column + *carry;
-        *carry = two[j] >> radix;
-    }
-    return (Block){(two[0] & radix_mask(radix)) | two[1] << radix, two[1] >> (64 - radix)};
-}
-
-#include "../lanes/rows.h"
-
-#define IN_RADIX(constant, ...) { const size_t radix = constant; __VA_ARGS__; }
-#define IN_CONSTANT_RADIX(...)                    \
-    if (radix == 48) IN_RADIX(48, __VA_ARGS__)      \
-    else if (radix == 44) IN_RADIX(44, __VA_ARGS__) \
-    else IN_RADIX(LEAST_RADIX, __VA_ARGS__)
-
-static void read_lanes(vec *digits, size_t count, Rows rows, size_t n, size_t radix)
-{
-    IN_CONSTANT_RADIX(read_in_radix(digits, count, rows, 8 * n, radix))
-}
-
-static void write_lanes(Rows rows, size_t n, const vec *columns, size_t radix)
-{
-    IN_CONSTANT_RADIX(write_in_radix(rows, 8 * n, columns, splat(loan(radix)), radix))
-}
+#include "double_rows.h"
 
 #include "../lanes/products.h"
 
@@ -95,7 +58,7 @@ INLINE void mul_fixed(const Products *products, size_t n)
         if (!p.square)
             read_in_radix(b, d, rows_from(p.b, row), 8 * n, MULTIPLIER_BITS);
         tiles[d][p.square ? SQUARE : PRODUCT](columns, a, b, 0, &ahead);
-        write_in_radix(rows_from(p.r, row), 16 * n, columns, splat(loan(MULTIPLIER_BITS)), MULTIPLIER_BITS);
+        write_in_radix(rows_from(p.r, row), 16 * n, columns, first_carry(MULTIPLIER_BITS), MULTIPLIER_BITS);
     }
     restore_mode(mode);
 }

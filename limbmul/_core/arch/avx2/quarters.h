@@ -122,8 +122,8 @@ static void multiply_quarters(limb *r, const limb *a, size_t m, const limb *b, s
     interpolate_all(d, p, t, h);
 
     const Rows parts = quarters_at(p, 4 * h);
-    const vec loans = splat(loan(QUARTER_RADIX));
-    const vec carries = write_in_radix(parts, parts.stride, d, loans, QUARTER_RADIX) - loans;
+    const Carry none = first_carry(QUARTER_RADIX);
+    const vec carries = write_in_radix(parts, parts.stride, d, none, QUARTER_RADIX).excess - none.excess;
     UNROLL for (size_t lane = 1; lane < LANES; lane++)
         pass_on((char *)row_at(parts, lane), parts.first + 8 * (m + n), (int64_t)carries[lane - 1]);
     memcpy(r, parts.first, 8 * (m + n));

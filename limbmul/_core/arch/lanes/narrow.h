@@ -40,8 +40,9 @@ INLINE vec mul_high(vec sum, vec a, vec b) { return (void)a, (void)b, sum; }
 
 enum { BLOCK_DIGITS = 4 };
 
-INLINE void split_block(vec *digits, size_t count, Block x, size_t radix)
+INLINE void split_block(vec *digits, size_t count, Block x, size_t skew, size_t radix)
 {
+    (void)skew;
     const vec four[4] = {x.low, x.low >> radix, x.low >> 2 * radix | x.high << (64 - 2 * radix),
                          x.high >> (3 * radix - 64)};
     UNROLL for (size_t j = 0; j < 4; j++)
@@ -49,8 +50,11 @@ INLINE void split_block(vec *digits, size_t count, Block x, size_t radix)
             digits[j] = four[j] & radix_mask(radix);
 }
 
-INLINE Block join_block(const vec *columns, vec *carry, size_t radix)
+typedef vec Carry;
+
+INLINE Block join_block(const vec *columns, Carry *carry, size_t skew, size_t radix)
 {
+    (void)skew;
     vec four[4];
     UNROLL for (size_t j = 0; j < 4; j++) {
         const vec sum = columns[j] + *carry;

@@ -2,9 +2,9 @@
  * in one vector, and those of the odd rows in another. A row's last blocks go through its last 16 bytes, so nothing
  * outside it is touched. The lane form defines these:
  *
- *   BLOCK_DIGITS                          the digits of a block, which are whole bytes in every radix
- *   split_block(digits, count, x, radix)  the first `count` digits of a Block
- *   join_block(columns, &carry, radix)    the reverse, which may leave garbage in the bytes above the block
+ *   BLOCK_DIGITS                                the digits of a block, which starts `skew` < 8 bits into its first byte
+ *   split_block(digits, count, x, skew, radix)  the first `count` digits of a Block
+ *   Carry, join_block(columns, &carry, skew, radix)   the reverse, which may leave garbage above the block
  *
  * The back end defines these, which work on each 16 bytes of a vector:
  *
@@ -55,32 +55,36 @@ INLINE void store_ends(Rows rows, ptrdiff_t last, RowBlocks x)
 INLINE Block in_lanes(RowBlocks x) { return (Block){low_limbs(x.even, x.odd), high_limbs(x.even, x.odd)}; }
 INLINE RowBlocks in_rows(Block x) { return (RowBlocks){low_limbs(x.low, x.high), high_limbs(x.low, x.high)}; }
 
+/* It is the constant 0 if blocks are whole bytes. */
+INLINE size_t skew_at(ptrdiff_t bit, ptrdiff_t step) { return step % 8 ? (size_t)bit % 8 : 0; }
+
 /* The rows have `size` bytes, which is 8 or at least 16. */
 INLINE void read_in_radix(vec *restrict digits, size_t count, Rows rows, size_t size, size_t radix)
 {
-    const ptrdiff_t step = (ptrdiff_t)(BLOCK_DIGITS * radix / 8), last = (ptrdiff_t)size - 16;
-    ptrdiff_t byte = 0;
+    const ptrdiff_t step = (ptrdiff_t)(BLOCK_DIGITS * radix), last = (ptrdiff_t)size - 16;
+    ptrdiff_t bit = 0;
     size_t i = 0;
-    for (; byte <= last && i + BLOCK_DIGITS <= count; byte += step, i += BLOCK_DIGITS)
-        split_block(digits + i, BLOCK_DIGITS, in_lanes(load_blocks(rows, byte)), radix);
-    for (; byte < last + 16 && i < count; byte += step, i += BLOCK_DIGITS) {
+    for (; bit >> 3 <= last && i + BLOCK_DIGITS <= count; bit += step, i += BLOCK_DIGITS)
+        split_block(digits + i, BLOCK_DIGITS, in_lanes(load_blocks(rows, bit >> 3)), skew_at(bit, step), radix);
+    for (ptrdiff_t byte; (byte = bit >> 3) < last + 16 && i < count; bit += step, i += BLOCK_DIGITS) {
         const RowBlocks x = byte <= last ? load_blocks(rows, byte) : moved_down(load_ends(rows, last), byte - last, 16);
-        split_block(digits + i, count - i, in_lanes(x), radix);
+        split_block(digits + i, count - i, in_lanes(x), skew_at(bit, step), radix);
     }
     clear(digits, i, count);
 }
 
 /* Returns the carry out of the last block. */
-INLINE vec write_in_radix(Rows rows, size_t size, const vec *restrict columns, vec carry, size_t radix)
+INLINE Carry write_in_radix(Rows rows, size_t size, const vec *restrict columns, Carry carry, size_t radix)
 {
-    const ptrdiff_t step = (ptrdiff_t)(BLOCK_DIGITS * radix / 8), last = (ptrdiff_t)size - 16;
-    ptrdiff_t byte = 0;
-    for (; byte + step <= last; byte += step, columns += BLOCK_DIGITS)
-        store_blocks(rows, byte, in_rows(join_block(columns, &carry, radix)));
+    const ptrdiff_t step = (ptrdiff_t)(BLOCK_DIGITS * radix), last = (ptrdiff_t)size - 16;
+    ptrdiff_t bit = 0;
+    for (; (bit + step) >> 3 <= last; bit += step, columns += BLOCK_DIGITS)
+        store_blocks(rows, bit >> 3, in_rows(join_block(columns, &carry, skew_at(bit, step), radix)));
 
     RowBlocks ends = {{0}, {0}};
-    for (; byte < last + 16; byte += step, columns += BLOCK_DIGITS) {
-        const RowBlocks x = in_rows(join_block(columns, &carry, radix)), part = moved_down(x, last - byte, step);
+    for (ptrdiff_t byte; (byte = bit >> 3) < last + 16; bit += step, columns += BLOCK_DIGITS) {
+        const RowBlocks x = in_rows(join_block(columns, &carry, skew_at(bit, step), radix));
+        const RowBlocks part = moved_down(x, last - byte, ((bit + step) >> 3) - byte);
         if (byte < last)
             store_blocks(rows, byte, x);
         ends = (RowBlocks){ends.even | part.even, ends.odd | part.odd};
