@@ -3,6 +3,7 @@
  *   LANES, reals                   doubles side by side, in a vector of the compiler's
  *   multiply_add(sum, x, y)        sum + x y, fused or not
  *   TILE_ROWS, TILE_VECTORS        the sums that stay in registers: 4 or 8 rows of up to 3 vectors
+ *   CACHED_TERMS                   the terms of a strip of b that are used together
  */
 #include <string.h>
 
@@ -30,15 +31,17 @@ INLINE reals nearest(reals x, reals y) { return multiply_add(every(0x3p51), x, y
  * That leaves a remainder below p / 2 + 3. The multiple of p is then within 2^53, and so is exact. */
 INLINE reals reduce(reals x, Modulus m) { return multiply_add(x, nearest(x, every(m.inverse)), every(-m.p)); }
 
-INLINE void multiply_tile(const DoubleProduct *p, size_t row, size_t column, size_t rows, size_t vectors)
+/* Takes the terms [first, stop), and goes on from the sums of the earlier ones in r. */
+INLINE void multiply_tile(const DoubleProduct *p, size_t row, size_t column, size_t rows, size_t vectors, size_t first,
+                          size_t stop)
 {
     const size_t a_row_step = p->a_row_step, a_term_step = p->a_term_step, b_term_step = p->b_term_step;
-    const double *a = p->a + row * a_row_step, *b = p->b + column;
+    const double *a = p->a + row * a_row_step + first * a_term_step, *b = p->b + column + first * b_term_step;
     reals sums[TILE_ROWS][TILE_VECTORS], y[TILE_VECTORS];
     UNROLL for (size_t i = 0; i < rows; i++)
         UNROLL for (size_t j = 0; j < vectors; j++)
-            sums[i][j] = every(0);
-    for (size_t left = p->terms; left; left--, a += a_term_step, b += b_term_step) {
+            sums[i][j] = first ? load(p->r + (row + i) * p->r_row_step + column + LANES * j) : every(0);
+    for (size_t left = stop - first; left; left--, a += a_term_step, b += b_term_step) {
         UNROLL for (size_t j = 0; j < vectors; j++)
             y[j] = load(b + LANES * j);
         UNROLL for (size_t i = 0; i < rows; i++)
@@ -47,12 +50,13 @@ INLINE void multiply_tile(const DoubleProduct *p, size_t row, size_t column, siz
     }
 
     const DoubleProduct q = *p;
+    const Ending ending = stop == q.terms ? q.ending : KEEP_SUMS;
     UNROLL for (size_t i = 0; i < rows; i++) {
-        if (q.ending == REDUCE_SUMS) {
+        if (ending == REDUCE_SUMS) {
             const Modulus modulus = q.moduli[(row + i) * q.modulus_step];
             UNROLL for (size_t j = 0; j < vectors; j++)
                 sums[i][j] = reduce(sums[i][j], modulus);
-        } else if (q.ending == ROUND_SUMS) {
+        } else if (ending == ROUND_SUMS) {
             UNROLL for (size_t j = 0; j < vectors; j++)
                 sums[i][j] = nearest(sums[i][j], every(1));
         }
@@ -61,17 +65,20 @@ INLINE void multiply_tile(const DoubleProduct *p, size_t row, size_t column, siz
     }
 }
 
-/* A strip of b stays in cache while all the rows of a pass it. */
+/* A strip of b stays in cache while all the rows of a pass it. A short rest of the terms joins those before it. */
 INLINE void multiply_strip(const DoubleProduct *p, size_t column, size_t vectors)
 {
-    size_t row = 0;
-    for (; row + TILE_ROWS <= p->rows; row += TILE_ROWS)
-        multiply_tile(p, row, column, TILE_ROWS, vectors);
-    UNROLL for (size_t level = 1; level <= 3; level++) {
-        const size_t rows = TILE_ROWS >> level;
-        if (p->rows & rows) {
-            multiply_tile(p, row, column, rows, vectors);
-            row += rows;
+    for (size_t first = 0, stop; first < p->terms; first = stop) {
+        stop = p->terms - first < CACHED_TERMS * 3 / 2 ? p->terms : first + CACHED_TERMS;
+        size_t row = 0;
+        for (; row + TILE_ROWS <= p->rows; row += TILE_ROWS)
+            multiply_tile(p, row, column, TILE_ROWS, vectors, first, stop);
+        UNROLL for (size_t level = 1; level <= 3; level++) {
+            const size_t rows = TILE_ROWS >> level;
+            if (p->rows & rows) {
+                multiply_tile(p, row, column, rows, vectors, first, stop);
+                row += rows;
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 /* Matrices of doubles, with 24 sums in the 32 registers. */
 #include "ifma.h"
 
-enum { LANES = 8, TILE_ROWS = 8, TILE_VECTORS = 3 };
+enum { LANES = 8, TILE_ROWS = 8, TILE_VECTORS = 3, CACHED_TERMS = 512 };
 
 #define GEMM_KERNELS ifma_gemm
 #include "../gemm/kernels.h"
