@@ -1,7 +1,7 @@
 # What the cost models of matrices and polynomials have in common. The back end gives the prices, in nanoseconds.
 #
 # Those prices and the numbers in each method's model were fitted together, by least squares on the logarithms of the
-# times of 12,000 random shapes, with the x86 back ends on AMD Zen 3 and Zen 5.
+# times of 12,000 random shapes, with the x86 back ends on AMD Zen 3 and Zen 5. The prices of avx2 are those of Zen 3.
 from libc.math cimport log2, pow
 
 from limbmul._core.arch.kernels cimport NTT_PRIMES, SMALL_LIMBS, Prices
@@ -32,7 +32,7 @@ cdef inline double product_price(const Prices *prices, size_t m, size_t n) noexc
 
 
 cdef inline double term_price(const Prices *prices, size_t m, size_t n) noexcept nogil:
-    """Of a product that `dot` adds to its sum."""
+    """Of a product that a `Dot` adds to its sum."""
     m, n = max(m, n), min(m, n)
     if m == 1:
         return 1.4

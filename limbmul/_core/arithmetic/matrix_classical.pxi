@@ -4,7 +4,7 @@ from limbmul._core.arch.kernels cimport (
     LANE_LIMBS, LANE_ROWS, Kernels, Rows, Signed, lane_form_limbs, lane_work_limbs, limb, row_at, rows_from
 )
 from limbmul._core.arch.limbs cimport ceil_div, clear, round_up, whole_group
-from limbmul._core.arithmetic.dots cimport dot, plan_dot, read_terms, terms_limbs
+from limbmul._core.arithmetic.dots cimport WORD_BITS, plan_dot, read_terms, terms_limbs
 from limbmul._core.arithmetic.matrix_plan cimport (
     MatrixPlan, Panel, cut_into_blocks, cut_into_pieces, place_in, price_plan, read_piece
 )
@@ -23,8 +23,8 @@ cdef inline limb *line_in(const MatrixPlan *plan, const Panel *panel, size_t lin
     return panel.form + line * plan.sides[panel.side].entry_limbs
 
 
-cdef inline Signed terms_in(const MatrixPlan *plan, const Panel *panel, size_t line) noexcept nogil:
-    return (<Signed *>line_in(plan, panel, line))[0]
+cdef inline const Signed *terms_in(const MatrixPlan *plan, const Panel *panel, size_t line) noexcept nogil:
+    return <const Signed *>line_in(plan, panel, line)
 
 
 cdef inline void set_line_limbs(MatrixPlan *plan, size_t side, size_t line_limbs) noexcept nogil:
@@ -49,7 +49,7 @@ cdef void multiply_lines(
     cdef size_t i, j
     for i in range(a.lines):
         for j in range(b.lines):
-            dot(
+            plan.dot.sum(
                 &plan.dot, tile.first + (i * row_step + j) * tile.slot, terms_in(plan, a, i), terms_in(plan, b, j),
                 a.terms, scratch,
             )
@@ -162,7 +162,7 @@ cdef void sum_crossed_pairs(
     const MatrixPlan *plan, limb *r, const Panel *a, size_t i, const Panel *b, size_t j, bint minus, limb *scratch
 ) noexcept nogil:
     """r = the sum of (x[0] + y[1]) (x[1] + y[0]) over the pairs of terms of row i and column j, or with -y for y."""
-    cdef Signed x = terms_in(plan, a, i), y = terms_in(plan, b, j)
+    cdef Signed x = terms_in(plan, a, i)[0], y = terms_in(plan, b, j)[0]
     cdef size_t width = plan.dot.m, pairs = ceil_div(a.terms, 2), room = run_limbs(64 * width, pairs), half, t, u, v
     cdef Signed factors[2]
     cdef limb *rows
@@ -177,7 +177,7 @@ cdef void sum_crossed_pairs(
                 row_at(x.magnitudes, u % a.terms), a.width * (u < a.terms), x.signs[u % a.terms],
                 row_at(y.magnitudes, v % a.terms), b.width * (v < a.terms), y.signs[v % a.terms] ^ minus,
             )
-    dot(&plan.dot, r, factors[0], factors[1], pairs, scratch + 2 * room)
+    plan.dot.sum(&plan.dot, r, &factors[0], &factors[1], pairs, scratch + 2 * room)
 
 
 cdef void multiply_by_waksman(
@@ -215,7 +215,8 @@ cdef void multiply_by_waksman(
 cdef void plan_waksman(MatrixPlan *plan) noexcept nogil:
     """It works modulo one limb more than the result has, which makes up for the bit that halving loses."""
     cdef size_t a_bits = plan.product.factors[0].numbers.bits, b_bits = plan.product.factors[1].numbers.bits
-    cdef size_t bits = max(a_bits, b_bits) + 1, size = plan.product.sums.width + 1
+    cdef size_t bits = max(a_bits, b_bits, <size_t>WORD_BITS) + 1  # Its sums take magnitudes, and never words.
+    cdef size_t size = plan.product.sums.width + 1
     cut_into_lines(plan, DOT_LINES)
     cdef size_t pairs = ceil_div(plan.terms, 2), rows = plan.sides[0].panel_lines, columns = plan.sides[1].panel_lines
     plan_dot(&plan.dot, plan.context, bits, bits, size, pairs)

@@ -17,6 +17,9 @@ from limbmul._core.runtime.job cimport interrupted
 cdef enum:
     DIGIT_PIECE_LIMBS = 256  # It keeps one product of planes well under a second.
     POLLED_PLANES = 64
+    # Splitting waits for memory if a panel outgrows the second-level cache, and has too many planes to prefetch.
+    CACHED_PANEL_LIMBS = 1 << 16
+    STREAMED_PLANES = 32
 
 
 cdef inline bint cancelled_between_planes(const MatrixPlan *plan, size_t planes, FloatMode *mode) noexcept nogil:
@@ -96,7 +99,8 @@ cdef inline double split_price(const MatrixPlan *plan, size_t side) noexcept nog
     cdef const Side *x = &plan.sides[side]
     cdef size_t bits = plan.product.factors[side].numbers.bits
     cdef double reading = (1.2 if bits <= 62 else 1.5 + 0.033 * limbs_for(bits)) + 12.0 / x.panel_lines
-    return reading + plan.context.kernels.prices.converted * x.digits
+    cdef bint is_cached = x.digits <= STREAMED_PLANES or x.panel_limbs <= CACHED_PANEL_LIMBS
+    return reading + plan.context.kernels.prices.converted * x.digits * (1 if is_cached else 3)
 
 
 cdef inline void keep_whole(Side *shorter, Side *longer, size_t terms) noexcept nogil:

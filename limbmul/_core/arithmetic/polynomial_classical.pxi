@@ -2,7 +2,7 @@
 from libc.stddef cimport ptrdiff_t
 
 from limbmul._core.arch.kernels cimport Signed, limb, row_at
-from limbmul._core.arithmetic.dots cimport WORD_MARGIN, dot, keep_scalar, plan_dot, read_terms, terms_limbs
+from limbmul._core.arithmetic.dots cimport WORD_MARGIN, keep_scalar, plan_dot, read_terms, terms_limbs
 from limbmul._core.arithmetic.numbers cimport limbs_for, signed_from
 from limbmul._core.arithmetic.polynomial_plan cimport PolynomialPlan, Window, longest_window
 from limbmul._core.runtime.job cimport cancelled_at
@@ -41,11 +41,12 @@ cdef inline void convolve_words(const Window *window, const limb *a, const limb 
 
 cdef void multiply_classically(const PolynomialPlan *plan, const Window *window, limb *scratch) noexcept nogil:
     cdef const DensePolynomial *x = &plan.product.a
-    cdef size_t n = plan.product.b.length, i, k, low
+    cdef size_t n = plan.product.b.length, i, k, low, count
+    cdef Signed terms[2]
     cdef Signed a = read_terms(
         &plan.dot, &x.numbers, <ptrdiff_t>window.first * x.step, x.step, window.length, scratch + plan.dot.scratch_limbs
     )
-    if plan.dot.in_words:
+    if plan.dot.width == 1:
         convolve_words(window, row_at(a.magnitudes, 0), row_at(plan.reversed_b.magnitudes, 0), n)
         return
     for i in range(window.count):
@@ -53,10 +54,9 @@ cdef void multiply_classically(const PolynomialPlan *plan, const Window *window,
             return
         k = window.skipped + i
         low = max(k + 1, n) - n
-        dot(
-            &plan.dot, window.sums.first + i * window.sums.slot, signed_from(a, low),
-            signed_from(plan.reversed_b, n - 1 - k + low), min(k + 1, window.length) - low, scratch,
-        )
+        terms[0], terms[1] = signed_from(a, low), signed_from(plan.reversed_b, n - 1 - k + low)
+        count = min(k + 1, window.length) - low
+        plan.dot.sum(&plan.dot, window.sums.first + i * window.sums.slot, &terms[0], &terms[1], count, scratch)
 
 
 cdef inline double terms_before(const PolynomialProduct *p, double stop) noexcept nogil:
@@ -76,5 +76,5 @@ cdef void plan_classical(PolynomialPlan *plan) noexcept nogil:
     plan.prepared_limbs = terms_limbs(&plan.dot, p.b.numbers.bits, p.b.length)
     plan.scratch_limbs = plan.dot.scratch_limbs + terms_limbs(&plan.dot, p.a.numbers.bits, longest_window(plan))
     plan.nanoseconds = (terms_before(p, p.start + p.count) - terms_before(p, p.start)) * plan.dot.term_nanoseconds
-    plan.nanoseconds += p.count * (0.76 if plan.dot.in_words else plan.dot.sum_nanoseconds)
+    plan.nanoseconds += p.count * (0.76 if plan.dot.width == 1 else plan.dot.sum_nanoseconds)
     plan.nanoseconds += (p.a.length + p.b.length) * (0.43 if plan.dot.in_words else 0.25 + 0.15 * plan.dot.m)

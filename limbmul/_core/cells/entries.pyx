@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 
 from limbmul._core.arch.cells cimport LONG, SMALL_BITS, LengthStats, cell, cell_kernels
 from limbmul._core.arch.kernels cimport Rows, Signed, limb
-from limbmul._core.arch.limbs cimport ceil_div, copy_padded
+from limbmul._core.arch.limbs cimport ceil_div, copy_padded, negate
 from limbmul._core.arithmetic.numbers cimport Numbers, Sums, bits_for, limbs_for, sign_limbs
 from limbmul._core.cells.block cimport BLOCK_CELLS
 from limbmul._core.cells.encoding cimport Value, is_big, read_value, seal, stored_length, top_limb
@@ -36,6 +36,7 @@ cdef extern from * nogil:
 cdef enum:
     RUN_CELLS = 128
     LONGEST_IN_PLACE = 16  # A longer value may be read in pieces, which must all be of one moment.
+    BRANCHLESS_LIMBS = 12  # Up to here, a chain of carries costs less than a branch on random signs.
     SEALED_LIMBS = 1 << 15  # in one task
 
 cdef struct CellSource:
@@ -239,7 +240,7 @@ cdef Entries entries_of(CellArray array, bint in_place):
 
 
 cdef inline size_t seal_each(cell *cells, limb *slots, size_t count, size_t width, size_t slot) noexcept nogil:
-    """Each value stays in its slot. Random signs cost no branch. Returns the limbs in use."""
+    """Each value stays in its slot. Returns the limbs in use."""
     cdef size_t used = 0, i, j
     cdef limb mask, carry
     cdef limb *x
@@ -247,7 +248,9 @@ cdef inline size_t seal_each(cell *cells, limb *slots, size_t count, size_t widt
         x = slots + i * slot
         mask = <int64_t>x[width - 1] >> 63
         carry = mask & 1
-        for j in range(width):
+        if mask and width > BRANCHLESS_LIMBS:
+            negate(x, x, width)
+        for j in range(width if width <= BRANCHLESS_LIMBS else 0):
             x[j] = (x[j] ^ mask) + carry
             carry &= x[j] == 0
         cells[i] = seal(&x, width, mask & 1)
