@@ -10,9 +10,9 @@ Cutting s limbs off a and t off b, at that corner, leaves one whole product and 
       t |  strip   |   . |
         +----------+-.---+
 
-Under schoolbook s = t = excess / 2 wastes nothing. Under Karatsuba a larger whole product is cheaper, and from 0.2 to 0.3
-of the excess takes about 0.8 of the time of the full one. The less suits Karatsuba on digits, which outruns the base
-case by more. A transform gains nothing from any cut.
+Under schoolbook s = t = excess / 2 wastes nothing. Under Karatsuba a larger whole product is cheaper, and anything from
+0.2 to 0.3 of the excess takes about 0.8 of the time of the full one. The lower end suits Karatsuba on digits, which
+outruns the base case by more. A transform gains nothing from any cut.
 
 The error of the high end, in units of its lowest limb: a base case whose shorter operand has k limbs falls short by
 less than k B. A strip has at most half of n, so the k add up to at most n, and there are fewer than 4n calls. Each

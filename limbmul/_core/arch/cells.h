@@ -31,13 +31,13 @@ static const limb NO_LIMBS[CELL_LANE_LIMBS + 1];
 
 INLINE size_t stored_length(cell c) { return (limb)c >> 48 & CELL_LONG & -((limb)c & 1); }
 
-/* The magnitude as n <= CELL_LANE_LIMBS + 1 limbs, which hold it. There is no branch for a mixed array to mispredict. */
+/* The magnitude as n <= CELL_LANE_LIMBS + 1 limbs, which hold it. A mixed array has no branch to mispredict. */
 INLINE void load_padded(limb *x, cell c, size_t n)
 {
     static const limb masks[2 * (CELL_LANE_LIMBS + 1)] = {[0 ... CELL_LANE_LIMBS] = ~(limb)0};
     const limb big = -((limb)c & 1), sign = (limb)(c >> 63), *kept = masks + CELL_LANE_LIMBS + 1 - stored_length(c);
     const limb *limbs = (const limb *)(((limb)c & CELL_ADDRESS & big) | ((uintptr_t)NO_LIMBS & ~big));
-    __builtin_prefetch((const void *)((uintptr_t)limbs + 1024)); /* The limbs of neighbours usually follow each other. */
+    __builtin_prefetch((const void *)((uintptr_t)limbs + 1024)); /* The limbs of later values usually lie there. */
     x[0] = limbs[0] | ((((limb)c ^ sign) - sign) >> 1 & ~big);
     for (size_t j = 1; j < n; j++)
         x[j] = limbs[j] & kept[j];

@@ -16,7 +16,7 @@ INLINE void split_block(vec *digits, size_t count, Block x, size_t skew, size_t 
             digits[j] = (vec)((reals)((two[j] & radix_mask(radix)) | (vec)every(0x1p52)) - every(0x1p52));
 }
 
-/* AVX2 cannot shift with a sign. So each column borrows 2^COLUMN_BITS from the next, and every excess holds this loan. */
+/* AVX2 cannot shift with a sign. So each column borrows 2^COLUMN_BITS from the next, and every excess holds a loan. */
 typedef struct {
     vec excess;     /* of the last column over its digit */
     vec last_digit; /* whose top bits share a byte with the next block */
@@ -34,10 +34,11 @@ INLINE Block join_block(const vec *columns, Carry *carry, size_t skew, size_t ra
         __asm__("" : "+x"(column)); /* This keeps that addition out of the chain of carries. */
         column += carry->excess;
         carry->excess = column >> radix;
-        two[j] = j && radix % 4 == 0 ? column : column & radix_mask(radix);
+        two[j] = j && radix % 4 == 0 ? column : column & radix_mask(radix); /* The next block covers whole bytes. */
     }
     carry->last_digit = two[1];
-    return (Block){shared | two[0] << COUNTS[skew] | two[1] << COUNTS[skew + radix], two[1] >> COUNTS[64 - skew - radix]};
+    return (Block){shared | two[0] << COUNTS[skew] | two[1] << COUNTS[skew + radix],
+                   two[1] >> COUNTS[64 - skew - radix]};
 }
 
 #include "../lanes/rows.h"

@@ -12,7 +12,7 @@
 #include "../lanes/lookahead.h"
 
 enum { MULTIPLIER_BITS = 48, MAX_TILE = 16 };
-enum { MOST_CHAINS = 5 };    /* Four hide the latency of a multiply-add, and six would spill. */
+enum { MOST_CHAINS = 5 };     /* Four hide the latency of a multiply-add, and six would spill. */
 enum { LOOKAHEAD_STEPS = 5 }; /* A tile of 11 digits then asks for the five cache lines of its 8-limb rows. */
 
 #define EMPTY_LOW 0x3p51

@@ -1,6 +1,6 @@
 /* Lane form in doubles, for batches and single products. It has two fifths fewer digits than the narrow form, so less
- * time goes into Karatsuba's passes and into repacking. Montgomery's product and division stay in the narrow form, since
- * they turn columns back into digits at every step.
+ * time goes into Karatsuba's passes. Montgomery's product and division stay in the narrow form, since they turn columns
+ * back into digits at every step.
  *
  * Take L levels over tiles of t digits. Low parts are at most 2^47 and do not cancel, so by the argument of
  * ../ifma/lanes.c a column holds at most 3^L t of them, with either sign. High parts do cancel. They sum to the true
@@ -16,7 +16,7 @@
 enum { MAX_LEVELS = 6, UNCARRIED_LEVELS = MAX_LEVELS, LEAST_RADIX = MULTIPLIER_BITS - MAX_LEVELS };
 enum { WRITE_OVERREAD = 2, LEAST_BATCH_LIMBS = 7 };
 enum { COLUMN_BITS = 62 };
-static_assert((3 * 3 * 3 * 3 * 3 * 3 + 3) * MAX_TILE * 2 < 1 << (COLUMN_BITS - 47), "two overlapping products must fit");
+static_assert((3 * 3 * 3 * 3 * 3 * 3 + 3) * MAX_TILE * 2 < 1 << (COLUMN_BITS - 47), "two products must fit");
 
 /* Two digits of 44 bits are whole bytes, and repack so much faster that 45 and 46 gain nothing. */
 INLINE size_t radix_for(size_t bits, size_t levels)
@@ -36,6 +36,7 @@ __attribute__((unused)) INLINE int is_column(vec v)
 #include "../lanes/batches.h"
 #include "quarters.h"
 
+/* batches.h knows nothing of the floating-point mode. */
 static void mul_lanes_low_exactly(const Products *p, size_t width, limb *scratch)
 {
     const FloatMode mode = enter_default_mode();
@@ -63,7 +64,7 @@ INLINE void mul_fixed(const Products *products, size_t n)
     restore_mode(mode);
 }
 
-static void (*mul_small_of_base)(const Products *products);
+static void (*mul_small_of_base)(const Products *products); /* for other shapes, and the last few rows */
 
 static void mul_small(const Products *products)
 {

@@ -20,8 +20,8 @@ INLINE vec widen_bytes(const char *at)
     return (vec)_mm256_cvtepu8_epi64(_mm_cvtsi32_si128(bytes));
 }
 
-/* Left to itself, a compiler makes all the products of a column first, and holds on to every digit that it has read.
- * Both spill. The empty statements keep the order as written, with one factor read from memory. */
+/* Left to itself, a compiler makes all the products of a column first, and spills. The empty statement keeps the order
+ * as written. */
 INLINE vec mul_low(vec sum, vec a, vec b)
 {
     sum += (vec)_mm256_mul_epu32(RAW(a), RAW(b));

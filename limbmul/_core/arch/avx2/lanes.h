@@ -12,6 +12,7 @@ typedef limb vec __attribute__((vector_size(8 * LANES)));
 INLINE vec splat(limb x) { return (vec)_mm256_set1_epi64x((long long)x); }
 INLINE vec carry_of(vec column, size_t radix) { return (vec)_mm256_srlv_epi64(RAW(column), RAW(splat(radix))); }
 
+/* Left to itself, a compiler holds on to every digit that it has read, and spills. */
 INLINE const vec *read_afresh(const vec *v)
 {
     __asm__ volatile("" : "+r"(v));

@@ -11,7 +11,7 @@
  *   multiply_limbs(x, m, y, n)   x[0, m + n) = x y for constant lengths; digits.h makes it from narrower products
  *
  * Signs and lengths become masks, so a mixed array has no branch to mispredict. The loops are made for a few constant
- * lengths, and each bundle of elements takes the shortest that holds it.
+ * lengths, and each bundle of elements takes the shortest that holds it. runs.h has the way round the bundles.
  */
 #include "numbers.h"
 

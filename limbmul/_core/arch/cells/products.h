@@ -29,7 +29,8 @@ static void multiply(cell *r, const cell *xs, const cell *ys, size_t count, limb
         const size_t lanes = lanes_from(i, count);
         const vec x = load_some(xs + i, lanes), y = load_some(ys + i, lanes);
         const vec m = stored_lengths(x), n = stored_lengths(y), longer = if_exceeds(n, m, y, x), most = greater_of(m, n);
-        switch (4 * even_length(most) + (lanes_of(is_big(x & y)) ? even_length(m + n - most) / 2 : 0)) {
+        const size_t shorter = lanes_of(is_big(x & y)) ? even_length(m + n - most) : 1;
+        switch (4 * even_length(most) + shorter / 2) {
 #define MULTIPLY(m, n) case 4 * m + n / 2: multiply_cells(r + i, longer, m, x ^ y ^ longer, n, lanes, &next); break;
             EACH_SHAPE(MULTIPLY)
         }

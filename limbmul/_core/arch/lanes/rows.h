@@ -1,10 +1,10 @@
-/* Rows to and from lane form, a block of digits at a time. A block moves as 16 bytes: those of the even rows side by side
- * in one vector, and those of the odd rows in another. A row's last blocks go through its last 16 bytes, so nothing
- * outside it is touched. The lane form defines these:
+/* Rows to and from lane form, a block of digits at a time. A block moves as 16 bytes: those of the even rows side by
+ * side in one vector, and those of the odd rows in another. A row's last blocks go through its last 16 bytes, so
+ * nothing outside it is touched. The lane form defines these:
  *
- *   BLOCK_DIGITS                                the digits of a block, which starts `skew` < 8 bits into its first byte
- *   split_block(digits, count, x, skew, radix)  the first `count` digits of a Block
- *   Carry, join_block(columns, &carry, skew, radix)   the reverse, which may leave garbage above the block
+ *   BLOCK_DIGITS, Carry                         the digits of a block; what one block passes to the next
+ *   split_block(digits, count, x, skew, radix)  the first `count` digits of a Block, which start `skew` < 8 bits up
+ *   join_block(columns, &carry, skew, radix)    the reverse, which may leave garbage in the bytes above the block
  *
  * The back end defines these, which work on each 16 bytes of a vector:
  *

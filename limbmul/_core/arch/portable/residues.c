@@ -41,7 +41,7 @@ INLINE void montgomery_row(limb *r, const limb *a, const limb *b, const limb *m,
     restore(r, t, subtract_unrolled(t, t, m, n) - carry, m, n);
 }
 
-/* Given an index, gcc multiplies it by each stride, which takes the multiplier as long as a product of one limb does. */
+/* Given an index, gcc would multiply it by each stride, which takes as long as a product of one limb. */
 INLINE Residues after_first(Residues p)
 {
     p.r = rows_from(p.r, 1), p.a = rows_from(p.a, 1), p.b = rows_from(p.b, 1), p.count--;
