@@ -11,8 +11,8 @@
  *
  *     (c0, c2, c4, c6) = D + (0, G0, G3, 0),    c1 = G1,    c5 = G2,    c3 = T - sum(D) - sum(G)
  *
- * Halves of L levels make digits of radix + L + 2 bits in all three. A column sums fewer than 64 tiles' low parts for
- * each 3^L, which is far inside the bound of doubles.c.
+ * Halves of L <= 2 levels make digits of radix + L + 2 bits in all three. A column of the result adds up at most 24 of
+ * theirs, each with at most 3^(L + 1) MAX_TILE low parts. That is under 3^6 MAX_TILE, for which doubles.c has room.
  */
 
 enum { QUARTER_RADIX = 44, HALF_LEVELS = MULTIPLIER_BITS - QUARTER_RADIX - 2 };
