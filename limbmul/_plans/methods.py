@@ -26,7 +26,7 @@ def methods(operation: str = "mul") -> tuple[str, ...]:
 
     Parameters
     ----------
-    operation : {"mul", "matmul", "convolve"}, optional
+    operation : {"mul", "matmul", "convolve", "divmod"}, optional
         The function whose methods are wanted. Those of ``"mul"`` also serve `sqr`.
 
     Examples
@@ -40,9 +40,9 @@ def methods(operation: str = "mul") -> tuple[str, ...]:
     """
     if operation == "mul":
         return ("auto", *_algorithms.NAMES)
-    from .._core.arithmetic import matrices, polynomials  # A program that only calls `mul` need not load them.
+    from .._core.arithmetic import division, matrices, polynomials  # A program that only calls `mul` needs none.
 
-    known = {"matmul": matrices.METHODS, "convolve": polynomials.METHODS}
+    known = {"matmul": matrices.METHODS, "convolve": polynomials.METHODS, "divmod": division.METHODS}
     if operation not in known:
         raise ValueError(f"unknown operation {operation!r}; choose from mul, {', '.join(known)}")
     return known[operation]

@@ -34,6 +34,8 @@ include "division_recursive.pxi"
 include "division_newton.pxi"
 include "division_in_lanes.pxi"
 
+METHODS = ("auto", "schoolbook", "recursive", "newton")
+
 
 cdef inline Rows part(Rows rows, size_t first_row, size_t first_limb) noexcept nogil:
     """The rows from `first_row` on, each from `first_limb` on. Absent rows stay absent."""

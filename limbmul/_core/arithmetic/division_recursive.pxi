@@ -1,5 +1,9 @@
 # Divide and conquer, after Burnikel and Ziegler, "Fast Recursive Division".
 
+cdef enum:
+    UNPOLLED_PRODUCTS = 1 << 24  # some milliseconds of schoolbook, if that is forced on a long divisor
+
+
 cdef inline Normalized top_of(const Normalized *d, size_t n) noexcept nogil:
     """The top n >= 2 limbs of d, or all of them."""
     n = min(n, d.n)
@@ -8,7 +12,7 @@ cdef inline Normalized top_of(const Normalized *d, size_t n) noexcept nogil:
 
 cdef inline bint suits_schoolbook(const Kernels *k, size_t n, size_t length) noexcept nogil:
     """A long quotient is halved even for a short divisor, which leaves stretches of schoolbook work between polls."""
-    return n < k.crossovers.recursive and length < POLL_LIMBS
+    return n < k.crossovers.recursive and length < POLL_LIMBS and length * n < UNPOLLED_PRODUCTS
 
 
 cdef void divide_recursively(Workspace *w, const Normalized *d, limb *u, size_t length) noexcept nogil:
@@ -16,9 +20,9 @@ cdef void divide_recursively(Workspace *w, const Normalized *d, limb *u, size_t 
     cdef size_t half = length // 2
     if length < RECURSIVE_QUOTIENT or suits_schoolbook(w.kernels, d.n, length):
         divide_by_schoolbook(w.kernels, d, one_row(u), length, 1)
-    elif length < d.n:
+    elif length < d.n >= w.kernels.crossovers.recursive:
         divide_by_top(w, d, u, length)
-    elif not cancelled_at(w.job, length):
+    elif not cancelled_at(w.job, max(length, d.n)):
         divide_recursively(w, d, u + half, length - half)
         divide_recursively(w, d, u, half)
 

@@ -3,22 +3,27 @@
 from limbmul._core.cells.driver cimport Operation
 from limbmul._core.cells.indexing cimport operand
 from limbmul._core.residues.items cimport ResidueArray
+from limbmul._core.rows.array cimport method_in
 
-from limbmul._core.cells.operations import OPERATIONS
+from limbmul._core.arithmetic.division import METHODS as DIVISION_METHODS
+from limbmul._core.cells.operations import DIVISIONS, OPERATIONS
 
 
+cdef object AUTO = DIVISION_METHODS[0]
 cdef Operation DIVMOD = OPERATIONS["divmod"], MULTIPLY = OPERATIONS["multiply"], REMAINDER = OPERATIONS["remainder"]
 cdef Operation POWMOD = OPERATIONS["powmod"], INVMOD = OPERATIONS["invmod"]
 cdef Operation GCD = OPERATIONS["gcd"], ISQRT = OPERATIONS["isqrt"]
 
 
-def divmod(a, b, *, workers=None):
+def divmod(a, b, *, method=AUTO, workers=None):
     """Divide with a remainder, as Python's ``divmod`` does.
 
     Parameters
     ----------
     a, b : int or array_like
         The dividends and the divisors. Arrays broadcast.
+    method : str, optional
+        The algorithm, which is one of ``methods("divmod")``. The default, ``"auto"``, chooses by the sizes.
     workers : int, optional
         The most threads to use, as in `mul`.
 
@@ -38,9 +43,12 @@ def divmod(a, b, *, workers=None):
     (14285714285714285714, 2)
     >>> lm.divmod([7, -7], 2)
     (BigIntArray([3, -4]), BigIntArray([1, 1]))
+    >>> lm.divmod(7**900, 7**500, method="newton") == (7**400, 0)
+    True
     """
     b = operand(b)
-    return DIVMOD.apply(operand(a), b, b, workers)
+    cdef Operation division = DIVMOD if method is AUTO else DIVISIONS[method_in(DIVISION_METHODS, method)]
+    return division.apply(operand(a), b, b, workers)
 
 
 def mulmod(a, b, m, *, workers=None):

@@ -9,6 +9,8 @@ from limbmul._core.cells.driver cimport (
     ASSOCIATIVE, BOUND_BY_WIDTHS, GIVES_BOOLS, GIVES_COUNTS, GIVES_FLOATS, LOOSE_BOUND, PICKS, TWO_RESULTS, Operation
 )
 
+from limbmul._core.arithmetic.division import METHODS as DIVISION_METHODS
+
 import numpy as np
 
 include "kernels/sums.pxi"
@@ -84,6 +86,13 @@ OPERATIONS = dict(
 )
 for name, each in OPERATIONS.items():
     each.name = name
+
+# `divmod` by each of its methods.
+DIVISIONS = [OPERATIONS["divmod"]] + [
+    Operation(inputs=2, variant=QUOTIENT | REMAINDER | method << METHOD_SHIFT, traits=LOOSE_BOUND | TWO_RESULTS)
+    .by_elements(divide_by_method, bound=divmod_bound, cost=division_cost)
+    for method in range(1, len(DIVISION_METHODS))
+]
 
 ALIASES = dict(fmin="minimum", fmax="maximum") | dict.fromkeys(["conjugate", "floor", "ceil", "trunc"], "positive")
 UFUNCS = {}

@@ -49,6 +49,23 @@ def test_ints(backend, a, d):
         assert lm.divmod(near, d) == divmod(near, d)
 
 
+@pytest.mark.parametrize("method", lm.methods("divmod"))
+def test_each_method(backend, method):
+    rng = random.Random(0)
+    for n, length in [*itertools.product([1, 2, 3, 4, 5, 7, 8, 9, 17, 70], repeat=2), (700, 1500), (9, 5000), (900, 9)]:
+        for d in divisors(rng, n):
+            values = [rng.choice([-1, 1]) * (q * d + r) for q, r in answers(rng, d, length)]
+            assert list(zip(*lm.divmod(values, d, method=method), strict=True)) == [divmod(a, d) for a in values]
+        assert lm.divmod(values[0], -d, method=method) == divmod(values[0], -d)
+    with pytest.raises(ZeroDivisionError):
+        lm.divmod([B**9, 1], [B, 0], method=method)
+
+
+def test_an_unknown_method_is_refused():
+    with pytest.raises(ValueError, match="schoolbook, recursive, newton"):
+        lm.divmod(7, 2, method="ntt")
+
+
 @given(st.data(), mutually_broadcastable_shapes(num_shapes=2, min_dims=1, min_side=0, max_side=4))
 def test_arrays(data, shapes):
     x, y = (data.draw(object_arrays(shape)) for shape in shapes.input_shapes)

@@ -175,7 +175,9 @@ def test_a_signal_cuts_a_product_short_and_frees_its_memory(method, shape):
     assert not (out[..., shape[-1] + 1 :] == 2**64 - 1).all()
 
 
-@pytest.mark.parametrize("name", ["trace", "powmod", "matmul", "to_decimal", "divmod", "isqrt", "power", "sort"])
+@pytest.mark.parametrize(
+    "name", ["trace", "powmod", "matmul", "to_decimal", "divmod", "long division", "isqrt", "power", "sort"]
+)
 def test_a_signal_cuts_other_calls_short_and_frees_their_memory(name):
     matrix = lm.BigIntArray.from_limbs(random_limbs(300, 300, 60))
     call = {
@@ -184,6 +186,7 @@ def test_a_signal_cuts_other_calls_short_and_frees_their_memory(name):
         "matmul": lambda: matrix @ matrix,
         "to_decimal": lambda: lm.to_decimal(HUGE),
         "divmod": lambda: lm.divmod([HUGE] * 8, [HUGE >> 64 * 1_500_000 + i for i in range(8)]),
+        "long division": lambda: lm.divmod(HUGE, HUGE >> 64 * 1_500_000, method="schoolbook"),
         "isqrt": lambda: lm.isqrt([HUGE] * 8),
         "power": lambda: lm.array([3] * 8) ** 10**8,
         "sort": lambda: np.argsort(np.random.default_rng(0).random(10**7).view(np.int64) + lm.array(0)),

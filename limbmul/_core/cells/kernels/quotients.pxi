@@ -4,9 +4,10 @@ from libc.string cimport memcmp
 
 from limbmul._core.arch cimport limbs
 from limbmul._core.arch.cells cimport CELLS_REDUCE, CELL_LANE_LIMBS, OVERRUN, LengthStats, cell, cell_kernels
-from limbmul._core.arch.kernels cimport LANE_ROWS, Rows, limb, row_at
+from limbmul._core.arch.kernels cimport LANE_ROWS, Kernels, Rows, limb, row_at
 from limbmul._core.arch.limbs cimport ceil_div, copy, copy_padded, increment, trimmed
 from limbmul._core.arithmetic.division cimport Divisor, divide, divide_rows, prepare_divisor
+from limbmul._core.arithmetic.division_methods cimport DivisionMethod, force_division
 from limbmul._core.arithmetic.workspace cimport give_back, mark, take
 from limbmul._core.cells.block cimport SHORT_LIMBS, Block, Fault, report
 from limbmul._core.cells.encoding cimport Value, is_big, length, read_value, seal, small_cell
@@ -19,10 +20,11 @@ from limbmul._core.cells.store cimport stats_of
 from limbmul._core.runtime.job cimport cancelled_at
 
 
-# A variant is a set of these.
-cdef enum DivisionResult:
+# A variant is a set of results, with a named method in the bits above.
+cdef enum:
     QUOTIENT = 1
     REMAINDER = 2
+    METHOD_SHIFT = 2
 
 cdef struct SignedDivisor:
     Value value
@@ -238,6 +240,15 @@ cdef void divide_block(Block *b) noexcept nogil:
         divide_in_turns(b, period)
     else:
         divide_runs(b, start)
+
+
+cdef void divide_by_method(Block *b, size_t i) noexcept nogil:
+    cdef const Kernels *usual = b.w.kernels
+    cdef Kernels forced = usual[0]
+    force_division(&forced.crossovers, <DivisionMethod>(b.variant >> METHOD_SHIFT), length(b.y[i]))
+    b.w.kernels = &forced
+    divide_run(b, i, i + 1)
+    b.w.kernels = usual
 
 
 cdef void reduce_into(Block *b, limb *r, const Value *x, const Value *m) noexcept nogil:
