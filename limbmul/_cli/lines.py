@@ -12,6 +12,8 @@ from .._core.convert.numerals import INTEGER
 
 Row: TypeAlias = tuple[int, str | None]  # the number of its line, and its clean text, or None if it is blank
 
+FENCE = r"(?:```|~~~).*+"
+
 _CELLS = re.compile("[,;\t|]")
 _SPACES = " \t\r\n\v\f\x1a\xa0\udca0\ufeff\u2007\u2009\u200b\u202f\u3000"  # \udca0 is a Latin-1 no-break space
 _QUOTES = ('""', "''", "\u201c\u201d", "\u2018\u2019")
@@ -25,6 +27,10 @@ _MARKS = (
 _NOT_TEXT = (
     (b"\x1f\x8b", "is compressed; pipe it in, as in: zcat FILE | limbmul mul - B"),
     (b"PK\x03\x04", "is a zip archive or a spreadsheet; save it as CSV"),
+    (b"PAR1", "is a Parquet file; save its column as CSV, or read it in Python with pandas or pyarrow"),
+    (b"ARRO", "is an Arrow or Feather file; save its column as CSV, or read it in Python with pyarrow"),
+    (b"\x93NUM", "is a file of numpy's; save its values as text, or read it in Python"),
+    (b"\xd0\xcf\x11\xe0", "is an old Excel workbook; save it as CSV"),
 )
 
 # What a line that is not an integer may be, first match first.
@@ -42,6 +48,7 @@ _CAUSES = tuple(
         ),
         (r"\(\d++\)|\d++-", "may be negative, as accounts write it; put the minus in front"),
         (r"(?=.*[^\0-\x7f])[+-]?\d++", "has digits other than the ASCII 0 to 9"),
+        (FENCE, "is the fence of a Markdown code block; remove the fences"),
         (r"[+-]?inf(?:inity)?", "is not finite"),
         (r"[+-]?(?:nan|n/?a|<na>|null|none|#n/a|#[\w/]++[!?])|#++", "is a missing value"),
         (r"(?=.*\d|.{8})[0-9a-f]{4,}+", "looks hexadecimal, but has no 0x"),

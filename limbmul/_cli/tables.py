@@ -8,7 +8,7 @@ import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from .lines import Row, cleaned, notify, shown
+from .lines import FENCE, Row, cleaned, known_cause, notify, shown
 
 TITLE_ADVICE = "; to skip a title above the header, pass the column's name"
 
@@ -122,7 +122,9 @@ def column_in(lines: Iterator[str], name: str, column: str) -> Iterator[Row]:
             continue
         if len(cells) <= place:
             advice = "" if width else TITLE_ADVICE
-            raise ValueError(f"{name}, line {number}: there is no column {place + 1} in a row of {len(cells)}{advice}")
+            missing = f"there is no column {place + 1} in a row of {len(cells)}{advice}"
+            cause = known_cause(fence[0]) if (fence := re.fullmatch(FENCE, cleaned(cells[0]))) else missing
+            raise ValueError(f"{name}, line {number}: {cause}")
         width = width or len(cells)
         if len(cells) > width:
             raise ValueError(

@@ -268,3 +268,18 @@ def test_the_version_is_the_installed_one(capsys):
         main(["--version"])
     assert capsys.readouterr().out.split() == ["limbmul", lm.__version__]
     assert lm.__version__ == importlib.metadata.version("limbmul")
+
+
+@pytest.mark.parametrize("column", [(), ("--column", "wei"), ("--column", "id"), ("--column", "2")])
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("```csv\nid,wei\n1,5\n```\n", "fence of a Markdown code block"),
+        (b"PAR1\x15\x04\x15\x10", "is a Parquet file"),
+        (b"ARROW1\0\0", "is an Arrow or Feather file"),
+        (b"\x93NUMPY\x01\0", "is a file of numpy's"),
+    ],
+)
+def test_a_file_of_another_kind_is_named(run, column, content, cause):
+    status, _, err = run("a", "2", *column, a=content)
+    assert (status, cause in err) == (1, True)
