@@ -2,7 +2,6 @@
 
 import contextlib
 import operator
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -13,6 +12,7 @@ from .._core.rows.conversion import from_limbs
 from .._core.rows.entry import mul
 from .._core.runtime.backend import backend
 from ..lab._gmp import use_fastest_kernels
+from ..lab._timing import race, timer_of
 
 # (pairs, bits)
 _CASES = (
@@ -26,6 +26,7 @@ _CASES = (
 )
 _INT_BITS = 2_000_000  # int would need minutes for the longest product.
 _PRIME = 2**89 - 1
+_SECONDS = 0.2
 
 
 def _peers() -> dict[str, Callable[[int], Any]]:
@@ -35,15 +36,6 @@ def _peers() -> dict[str, Callable[[int], Any]]:
 
         peers["gmpy2"] = gmpy2.mpz
     return peers
-
-
-def _best_seconds(call: Callable[[], object]) -> float:
-    times: list[float] = []
-    while len(times) < 3 or sum(times) < 0.05:
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def _is_right(x: Any, y: Any, product: Any, bits: int) -> bool:
@@ -56,7 +48,7 @@ def bench() -> None:
     peers = _peers()
     random = np.random.default_rng(0)
     rival = f", GMP on its {use_fastest_kernels()} kernels" if "gmpy2" in peers else ""
-    print(f"back end {backend()}{rival}, one thread; seconds, and how many times faster limbmul is\n")
+    print(f"back end {backend()}{rival}, one thread; seconds of CPU time, and how many times faster limbmul is\n")
     print(f"{'product':28}{'limbmul':>11}" + "".join(f"{name:>12}{'':8}" for name in peers).rstrip())
     for pairs, bits in _CASES:
         shape = (pairs, bits // 64) if pairs > 1 else (bits // 64,)
@@ -66,14 +58,15 @@ def bench() -> None:
         if not _is_right(x, y, from_limbs(mul(a, b)), bits):
             raise ArithmeticError(f"wrong result for {label}")
 
-        ours = _best_seconds(partial(mul, a, b, workers=1))
-        cells = []
-        for kind in peers.values():
-            if kind is int and bits > _INT_BITS:
-                cells.append(f"{'-':>12}{'':8}")
-                continue
-            operands = (np.fromiter(map(kind, value), object) if pairs > 1 else kind(value) for value in (x, y))
-            theirs = _best_seconds(partial(operator.mul, *operands))
-            cells.append(f"{theirs:12.7f}{theirs / ours:7.1f}x")
+        calls: dict[str, Callable[[], object]] = {"limbmul": partial(mul, a, b, workers=1)}
+        for name, kind in peers.items():
+            if kind is not int or bits <= _INT_BITS:
+                operands = (np.fromiter(map(kind, value), object) if pairs > 1 else kind(value) for value in (x, y))
+                calls[name] = partial(operator.mul, *operands)
+        times = dict(zip(calls, race(list(map(timer_of, calls.values())), _SECONDS).seconds, strict=True))
+        ours = times["limbmul"]
+        cells = [
+            f"{times[name]:12.7f}{times[name] / ours:7.1f}x" if name in times else f"{'-':>12}{'':8}" for name in peers
+        ]
         print(f"{label:28}{ours:11.7f}{''.join(cells)}".rstrip(), flush=True)
     print("\nEvery product was checked against int, the longest by its residue.")

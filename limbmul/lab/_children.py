@@ -5,7 +5,6 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable
 from dataclasses import replace
 from typing import IO, Any, cast
 
@@ -31,11 +30,9 @@ class Child:
         self._process.kill()
         self._process.communicate()
 
-    def steps(self, workload: Workload, contender: Contender) -> tuple[str, ...] | None:
-        return cast(tuple[str, ...] | None, self._ask(_once, Workload.steps, _packed(workload, contender)))
-
-    def style_for(self, workload: Workload, contender: Contender) -> Style:
-        return cast(Style, self._ask(_once, Workload.style_for, _packed(workload, contender)))
+    def answer(self, question: str, workload: Workload, contender: Contender) -> Any:
+        """What the workload's method of that name gives there."""
+        return self._ask(_once, question, _packed(workload, contender))
 
     def timer(self, workload: Workload, contender: Contender, style: Style) -> Timer:
         return functools.partial(self._ask, _seconds, _packed(workload, contender, style))
@@ -63,13 +60,14 @@ def _packed(workload: Workload, contender: Contender, *rest: object) -> bytes:
     return packed
 
 
-def _once(function: Callable[..., object], packed: bytes) -> object:
-    return function(*pickle.loads(packed))
+def _once(method: str, packed: bytes) -> Any:
+    workload, *arguments = pickle.loads(packed)
+    return getattr(workload, method)(*arguments)
 
 
 @functools.lru_cache(maxsize=64)
 def _timer(packed: bytes) -> Timer:
-    return Workload.timer(*pickle.loads(packed))
+    return cast(Timer, _once("timer", packed))
 
 
 def _seconds(packed: bytes, repeats: int) -> float:

@@ -18,6 +18,7 @@ from .._plans.methods import MethodLike
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike
 
+OTHER_OPERATIONS = ("matmul", "convolve", "divmod")
 PEERS = {"int": ("builtins", "int"), "gmpy2": ("gmpy2", "mpz"), "flint": ("flint", "fmpz")}
 
 
@@ -29,6 +30,7 @@ class Contender:
     ----------
     method : str, Ladder, ToomScheme, FFT or callable
         Anything that ``method=`` takes, one of the peers "int", "gmpy2" and "flint", or a function of two operands.
+        A name may also be a method of the operation that is timed, such as "multimodular".
     split : str
         As in `mul`.
     dtype : uint64, uint32 or object
@@ -56,7 +58,8 @@ class Contender:
         if isinstance(self.method, Method):  # The lab's own, compiled for a tuning that is not in force.
             return
         if not is_foreign(self):
-            _methods.checked(self.method)
+            if not any(self.method in _methods.methods(name) for name in OTHER_OPERATIONS):
+                _methods.checked(self.method)
             _splitting.checked(self.split)
         elif (self.split, self.workers) != ("auto", 1):
             raise ValueError("split and workers are for limbmul's methods; a function passes its own")

@@ -10,24 +10,22 @@ from .._plans import tuning as _tuning
 from .._plans.algorithms import AlgorithmLike
 from .._plans.ladder import Ladder
 from .._plans.tuning import Tuning
-from .._types import Floats
-from . import _verdicts
-from ._contenders import Contender, ContenderLike, labelled, name_of
-from ._match import Match
-from ._progress import with_progress
+from ._contenders import Contender, ContenderLike, is_algorithm, labelled, name_of
+from ._operations import workloads
+from ._plots import shade
 from ._results import Sweep
-from ._timing import Timing
+from ._search import search
+from ._warnings import warn
 from ._workload import Length, Workload, length_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_GROWTH = 1.1
-_DECISIVE = 1.5  # The summed lead of the second method at which the search stops.
+_PATIENCE = 5
 
 
 class Crossover(int):
-    """A size in 64-bit limbs. It is an int, and also carries its evidence.
+    """A size, which for `mul` counts 64-bit limbs. It is an int, and also carries its evidence.
 
     Attributes
     ----------
@@ -49,15 +47,13 @@ class Crossover(int):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the second method's time relative to the first's near the crossover, and shade the interval."""
-        low, high = self.interval
-        ax = self.timings._from_size(low / 4).plot(self.timings.methods[0], ax, crossovers=False)
-        ax.axvspan(low, high, color="gray", alpha=0.2, linewidth=0)
-        ax.axvline(self, color="gray", linestyle=":", label=f"crossover at {self._summary()}")
+        ax = self.timings._from_size(self.interval[0] / 4).plot(self.timings.methods[0], ax, crossovers=False)
+        shade(ax, self, self.interval, f"crossover at {self._summary()}")
         ax.legend(fontsize=9)
         return ax
 
     def _summary(self) -> str:
-        return "{:,} limbs ({:,} to {:,})".format(self, *self.interval)
+        return "{:,} {} ({:,} to {:,})".format(self, self.timings._unit, *self.interval)
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
         printer.text(self._summary())
@@ -67,6 +63,8 @@ def crossover(
     first: ContenderLike,
     second: ContenderLike,
     *,
+    operation: str = "mul",
+    bits: SupportsIndex | None = None,
     square: bool = False,
     ratio: float = 1,
     batch: SupportsIndex = 1,
@@ -76,10 +74,11 @@ def crossover(
     seconds: float = 0.02,
     limit: float = 0.1,
 ) -> Crossover | None:
-    """Find the size in 64-bit limbs from which to use `second` and not `first`.
+    """Find the size from which to use `second` and not `first`.
 
     It times both at sizes 10% apart, from `start` until `second` is far ahead, and picks the size that loses the least
-    time, in proportion, over all of them. Then it times the sizes from there on again, to see that the lead is real.
+    time, in proportion, over all of them. It goes on timing the sizes that are in doubt, for up to a thousand times
+    `seconds`.
 
     Parameters
     ----------
@@ -87,7 +86,7 @@ def crossover(
         Two of the methods that `sweep` takes. Sizes at which either does not really run are left out.
     ratio : float
         How many times as long the other operand is. The size is that of the short one.
-    square, batch, whole, seconds
+    operation, bits, square, batch, whole, seconds
         As in `sweep`.
     start, stop, limit
         The search also ends at the size `stop`, or once a call takes `limit` seconds.
@@ -96,7 +95,12 @@ def crossover(
     -------
     Crossover or None
         An int with the attributes ``interval`` and ``timings`` and the method ``plot()``. None means that `second`
-        never leads by more than the noise.
+        never leads.
+
+    Warns
+    -----
+    RuntimeWarning
+        With a result of None, if the timings are too noisy to tell, or the two differ only in their top step.
 
     Examples
     --------
@@ -105,8 +109,18 @@ def crossover(
     True
     """
     contenders = labelled([first, second])
-    workloads = shaped(square, ratio, operator.index(batch), whole)
-    return search(lambda _: contenders, workloads, _sizes(start, stop), seconds, limit, "crossover")
+    make = shaped(workloads(operation, bits, square, whole=whole), ratio, operator.index(batch))
+    size = _answer(lambda _: contenders, make, _sizes(start, stop), seconds, limit, "crossover")
+    if size is None and operation == "mul" and not whole and all(map(_is_one_step, contenders.values())):
+        warn(
+            f"{' and '.join(contenders)} each take one step and leave the rest to auto, so they differ little; "
+            "pass whole=True to race the whole algorithms"
+        )
+    return size
+
+
+def _is_one_step(contender: Contender) -> bool:
+    return is_algorithm(contender) and contender.method not in ("schoolbook", "ntt")
 
 
 def threshold(
@@ -141,7 +155,8 @@ def threshold(
     algorithm = _algorithms.checked(algorithm)
     below = _tuning.current() if ladder == "auto" else Ladder(ladder)  # type: ignore[arg-type]
     rivals = with_and_without(algorithm, below)
-    return search(rivals, shaped(square, ratio), _sizes(start, stop), seconds, limit, "threshold")
+    make = shaped(workloads("mul", None, square), ratio)
+    return _answer(rivals, make, _sizes(start, stop), seconds, limit, "threshold")
 
 
 def with_and_without(algorithm: AlgorithmLike, below: Ladder | Tuning) -> Callable[[int], dict[str, Contender]]:
@@ -163,10 +178,10 @@ def with_and_without(algorithm: AlgorithmLike, below: Ladder | Tuning) -> Callab
     return rivals
 
 
-def shaped(square: bool, ratio: float = 1, batch: int = 1, whole: bool = False) -> Callable[[int], Workload]:
+def shaped(make: Callable[[int, int, int], Workload], ratio: float = 1, batch: int = 1) -> Callable[[int], Workload]:
     if not ratio >= 1:
         raise ValueError(f"ratio is the long operand's length over the short one's, so at least 1, not {ratio}")
-    return lambda n: Workload(length_of(ratio * n), n, square, batch, whole=whole)
+    return lambda n: make(length_of(ratio * n), n, batch)
 
 
 def _sizes(start: Length, stop: Length) -> range:
@@ -175,42 +190,21 @@ def _sizes(start: Length, stop: Length) -> range:
     return sizes
 
 
-def search(
+def _answer(
     rivals: Callable[[int], dict[str, Contender]],
     workload: Callable[[int], Workload],
     within: range,
     seconds: float,
-    limit: float = 0.01,
-    description: str | None = None,
+    limit: float,
+    description: str,
 ) -> Crossover | None:
-    grid = [within.start]
-    while (size := max(grid[-1] + 1, round(grid[-1] * _GROWTH))) in within:
-        grid.append(size)
-    rows: dict[int, Timing] = {}
-
-    def leads(sizes: list[int]) -> tuple[Floats, Floats]:
-        return _verdicts.leads_in(rows[size] for size in sizes)
-
-    with Match(rivals(within.start)) as match:
-        streak = 0.0
-        for size in with_progress(grid, description):
-            if len(timers := match.timers(workload(size), rivals(size))) == 2:
-                rows[size] = match.race(timers, seconds)
-                streak = max(streak + leads([size])[0][0], 0)
-                if streak > _DECISIVE or rows[size].seconds.max() > limit:
-                    break
-        sizes = list(rows)
-        if not sizes or (best := _verdicts.best_switch(leads(sizes)[0])) == len(sizes):
-            return None
-
-        # The best of many noisy sums flatters itself, so the verdict rests on new and longer timings alone.
-        again = sorted({*sizes[max(best - 4, 0) : best + 4], *sizes[best :: (len(sizes) - best) // 6 + 1]})
-        for size in with_progress(again, description):
-            rows[size] = match.race(match.timers(workload(size), rivals(size)), 3 * seconds)
-        best = _verdicts.best_switch(leads(sizes)[0])
-        witnesses = [size for size in again if size in sizes[best:]]
-        if not witnesses or not _verdicts.stands_out(*leads(witnesses)):
-            return None
-        timings = match.result([(workload(size).m, size) for size in sizes], list(rows.values()), by_short=True)
-    low, high = _verdicts.plausible_switches(*leads(sizes))
-    return Crossover(sizes[best], (sizes[low - 1] + 1 if low else sizes[0], sizes[high]), timings)
+    found = search(rivals, workload, within, seconds, limit, description, _PATIENCE)
+    if found.mark and found.timings:
+        return Crossover(found.mark.size, found.mark.interval, found.timings)
+    if found.doubtful:
+        first, second = rivals(within.start)
+        warn(
+            f"cannot tell whether {second!r} overtakes {first!r} from a size of {found.doubtful[0]:,} on; "
+            "pass more seconds or a greater stop, or try on a quieter machine"
+        )
+    return None

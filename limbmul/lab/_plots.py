@@ -1,7 +1,7 @@
 """Drawing sweeps and maps with matplotlib."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,14 @@ from ._timing import duration
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class Mark(NamedTuple):
+    """From this size on a method is the fastest, or from any in the interval."""
+
+    method: str
+    size: int
+    interval: tuple[int, int]
 
 
 def _new_axes(width: float, height: float) -> "Axes":
@@ -23,7 +31,7 @@ def plot_sweep(
     sizes: Floats,
     times: Floats,
     labels: list[str],
-    marks: dict[int, str],
+    marks: list[Mark],
     title: str,
     x_label: str,
     relative_to: str | None,
@@ -34,12 +42,11 @@ def plot_sweep(
     for j, label in enumerate(labels):
         (line,) = ax.plot(sizes, middle[:, j], marker=".", markersize=4, label=label)
         ax.fill_between(sizes, low[:, j], high[:, j], color=line.get_color(), alpha=0.2, linewidth=0)
-    for number, (size, method) in enumerate(marks.items()):
-        ax.axvline(size, color="gray", linestyle=":", linewidth=1)
-        place = ax.get_xaxis_transform()
-        ax.text(
-            size, 0.02 + 0.05 * (number % 6), f" {method} from {size:,}", transform=place, fontsize=8, color="dimgray"
-        )
+    for number, (method, size, (first, last)) in enumerate(marks):
+        shade(ax, size, (first, last))
+        text, place = f" {method} from {size:,} ({first:,} to {last:,}) ", ax.get_xaxis_transform()
+        side = "left" if size**2 < sizes[0] * sizes[-1] else "right"
+        ax.text(size, 0.02 + 0.05 * (number % 6), text, transform=place, fontsize=8, color="dimgray", ha=side)
 
     ax.set(title=title, xlabel=x_label)
     ax.set_ylabel("time of a call" if relative_to is None else f"time relative to {relative_to}")
@@ -48,6 +55,11 @@ def plot_sweep(
     ax.grid(alpha=0.3)
     ax.legend(fontsize=9)
     return ax
+
+
+def shade(ax: "Axes", size: int, interval: tuple[int, int], label: str | None = None) -> None:
+    ax.axvspan(*interval, color="gray", alpha=0.15, linewidth=0)
+    ax.axvline(size, color="gray", linestyle=":", linewidth=1, label=label)
 
 
 def _label_plainly(ax: "Axes", times: bool) -> None:
@@ -63,7 +75,9 @@ def _label_plainly(ax: "Axes", times: bool) -> None:
     ax.yaxis.set_major_formatter(lambda y, _: duration(y).replace(".00", "").replace(".0 ", " ") if times else f"{y:g}")
 
 
-def plot_winners(ax: "Axes | None", best: dict[tuple[int, int], str], methods: tuple[str, ...], title: str) -> "Axes":
+def plot_winners(
+    ax: "Axes | None", best: dict[tuple[int, int], str], methods: tuple[str, ...], title: str, axes: tuple[str, str]
+) -> "Axes":
     ax = ax or _new_axes(7.5, 5)
     from matplotlib.colors import to_rgba
     from matplotlib.patches import Patch
@@ -79,7 +93,7 @@ def plot_winners(ax: "Axes | None", best: dict[tuple[int, int], str], methods: t
     labels = [f"{sizes[i]:,}" for i in ticks]
     ax.set_xticks(ticks, labels)
     ax.set_yticks(ticks, labels)
-    ax.set(title=title, xlabel="64-bit limbs of the long operand", ylabel="64-bit limbs of the short operand")
+    ax.set(title=title, xlabel=axes[0], ylabel=axes[1])
     shown = [Patch(color=color, label=method) for method, color in colors.items() if method in best.values()]
     ax.legend(handles=shown, title="fastest", loc="upper left")
     return ax

@@ -3,6 +3,7 @@
 import html
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,8 @@ import numpy as np
 from .. import _extras
 from .._types import Floats
 from . import _verdicts
-from ._plots import plot_sweep
+from ._operations import WORDS
+from ._plots import Mark, plot_sweep
 from ._timing import duration
 
 if TYPE_CHECKING:
@@ -27,13 +29,15 @@ class Sweep:
     ----------
     methods : tuple of str
     shapes : tuple of (int, int)
-        The lengths in 64-bit limbs, longer first.
+        The two sizes in each row, the greater first. For `mul` they are lengths in 64-bit limbs.
     seconds, low, high : ndarray
         For each shape and method: the median time of a call, and its quartiles. NaN where it was not timed.
     ran : dict
         For each of limbmul's methods, the algorithms that ran at its largest size, from the top step down.
     title : str
         What was timed, on which back end, and how.
+    batches : tuple of int
+        If the size of a batch was swept, its rows for each of `shapes`. The other results then count those as sizes.
     """
 
     methods: tuple[str, ...]
@@ -45,9 +49,11 @@ class Sweep:
     title: str = ""
     _errors: Floats | float = 0.0
     _by_short: bool = False
+    batches: tuple[int, ...] = ()
+    _operation: str = "mul"
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
-        Sweep.__init__(self, **fields)  # A pickle of release 1.0 lacks the fields that have defaults.
+        Sweep.__init__(self, **fields)  # The pickles of earlier releases lack some fields that have defaults.
 
     @property
     def exponents(self) -> dict[str, float]:
@@ -65,47 +71,40 @@ class Sweep:
         """For each method and the next, the size from which the next is clearly the faster, if that is in the sweep."""
         found = {}
         for i, pair in enumerate(itertools.pairwise(self.methods)):
-            sizes, lead, error = self._leads(i, i + 1)
-            index = _verdicts.best_switch(lead)
-            if index and _verdicts.stands_out(lead[index:], error[index:]):
-                found[pair] = int(sizes[index])
+            sizes, *table = self._ascending([i, i + 1], np.all)
+            if (change := _verdicts.crossover(*table)) and change.row:
+                found[pair] = int(sizes[change.row])
         return found
 
     @property
     def fastest(self) -> dict[int, str]:
         """The fastest method at the first size, and at each size from which another is clearly faster."""
-        sizes, seconds, errors = self._ascending()
-        timed = ~np.isnan(seconds).all(axis=1)
-        columns = _verdicts.leaders(seconds[timed], errors[timed]) if timed.any() else []
-        steps = zip(sizes[timed], columns, [None, *columns], strict=False)
-        return {int(size): self.methods[column] for size, column, before in steps if column != before}
+        return {mark.size: mark.method for mark in self._marks()}
 
     def to_dataframe(self) -> "DataFrame":
-        """One row for each shape and method, with the columns m, n, method, seconds, low and high."""
+        """A row for each shape and method: m, n, method, seconds, low and high, and batch if that was swept."""
         rows = [
-            (m, n, method, self.seconds[i, j], self.low[i, j], self.high[i, j])
+            (m, n, method, self.seconds[i, j], self.low[i, j], self.high[i, j], *self.batches[i : i + 1])
             for i, (m, n) in enumerate(self.shapes)
             for j, method in enumerate(self.methods)
         ]
-        columns = ["m", "n", "method", "seconds", "low", "high"]
+        columns = ["m", "n", "method", "seconds", "low", "high", "batch"][: len(rows[0])]
         frame: DataFrame = _extras.require("pandas", "lab").DataFrame(rows, columns=columns)
         return frame
 
     def plot(self, relative_to: str | None = None, ax: "Axes | None" = None, *, crossovers: bool = True) -> "Axes":
-        """Draw the times on log-log axes, or as multiples of one method's, and mark where the fastest changes."""
+        """Draw the times on log-log axes, or as multiples of one method's. Each change of the fastest is marked, and
+        the sizes that the timings cannot tell from it are shaded."""
         if relative_to is not None and relative_to not in self.methods:
             raise ValueError(f"{relative_to!r} is not in this sweep; choose from {', '.join(self.methods)}")
         order = np.argsort(self._sizes)
         unit = 1.0 if relative_to is None else self.seconds[:, [self.methods.index(relative_to)]]
         times = np.array([(values / unit)[order] for values in (self.seconds, self.low, self.high)])
-        varied = "short" if self._varies_short else "long"
-        balanced = all(m == n for m, n in self.shapes)
-        x_label = "64-bit limbs" if balanced else f"64-bit limbs of the {varied} operand"
         labels = list(map(self._described, self.methods))
         if relative_to is None:
             labels = list(map(_with_power, labels, self.exponents.values()))
-        marks = dict(list(self.fastest.items())[1:]) if crossovers else {}
-        return plot_sweep(ax, self._sizes[order], times, labels, marks, self.title, x_label, relative_to)
+        marks = self._marks()[1:] if crossovers else []
+        return plot_sweep(ax, self._sizes[order], times, labels, marks, self.title, self._axis, relative_to)
 
     def _described(self, method: str) -> str:
         """The label, and whatever else ran."""
@@ -119,16 +118,32 @@ class Sweep:
         tables = {name: getattr(self, name)[kept] for name in ("seconds", "low", "high", "_errors")}
         return replace(self, shapes=tuple(itertools.compress(self.shapes, kept)), **tables)
 
-    def _ascending(self) -> tuple[Floats, Floats, Floats]:
+    def _ascending(self, columns: list[int], needed: Callable[..., Any]) -> tuple[Floats, Floats, Floats]:
+        """The sizes, times and errors of these columns, in the rows where any or all of them were timed."""
         order = np.argsort(self._sizes)
-        return self._sizes[order], self.seconds[order], np.broadcast_to(self._errors, self.seconds.shape)[order]
+        rows = order[needed(~np.isnan(self.seconds[order][:, columns]), axis=1)]
+        errors = np.broadcast_to(self._errors, self.seconds.shape)
+        return self._sizes[rows], self.seconds[rows][:, columns], errors[rows][:, columns]
 
-    def _leads(self, first: int, second: int) -> tuple[Floats, Floats, Floats]:
-        """The ascending sizes at which both were timed, the second's lead at each, and its error."""
-        sizes, seconds, errors = self._ascending()
-        lead, error = _verdicts.leads(seconds[:, [first, second]], errors[:, [first, second]])
-        timed = ~np.isnan(lead)
-        return sizes[timed], lead[timed], error[timed]
+    def _marks(self) -> list[Mark]:
+        sizes, *table = self._ascending(list(range(len(self.methods))), np.any)
+        return [self._mark(sizes, change) for change in _verdicts.changes(*table)] if len(sizes) else []
+
+    def _mark(self, sizes: Floats, change: _verdicts.Change) -> Mark:
+        """The change may lie anywhere above the size before the first plausible one."""
+        low = sizes[change.first - 1] + 1 if change.first else sizes[0]
+        return Mark(self.methods[change.column], int(sizes[change.row]), (int(low), int(sizes[change.last])))
+
+    @property
+    def _unit(self) -> str:
+        return "rows" if self.batches else WORDS[self._operation].unit
+
+    @property
+    def _axis(self) -> str:
+        words = WORDS[self._operation]
+        if self.batches:
+            return "rows of the batch"
+        return words.size if all(m == n for m, n in self.shapes) else words.sizes[self._varies_short]
 
     @property
     def _varies_short(self) -> bool:
@@ -136,17 +151,18 @@ class Sweep:
 
     @property
     def _sizes(self) -> Floats:
-        """The length that the sweep varies."""
-        return np.array([shape[self._varies_short] for shape in self.shapes], np.float64)
+        """What the sweep varies."""
+        return np.array(self.batches or [shape[self._varies_short] for shape in self.shapes], np.float64)
 
     def _cells(self) -> list[list[str]]:
-        rows = [["limbs", *self.methods]]
-        for (m, n), *columns in zip(self.shapes, self.seconds, self.low, self.high, strict=True):
+        rows = [[self._unit, *self.methods]]
+        names = [f"{count:,}" for count in self.batches] or [str(m) if m == n else f"{m} x {n}" for m, n in self.shapes]
+        for name, *columns in zip(names, self.seconds, self.low, self.high, strict=True):
             cells = [
                 "-" if math.isnan(middle) else f"{duration(middle)} ±{(high - low) / middle / 2:.0%}"
                 for middle, low, high in zip(*columns, strict=True)
             ]
-            rows.append([str(m) if m == n else f"{m} x {n}", *cells])
+            rows.append([name, *cells])
         return rows
 
     def __repr__(self) -> str:

@@ -11,9 +11,11 @@ from .._plans.ladder import Ladder
 from .._plans.tuning import Tuning
 from . import _verdicts
 from ._contenders import Contender
-from ._crossover import search, shaped, with_and_without
+from ._crossover import shaped, with_and_without
 from ._match import Match
+from ._operations import workloads
 from ._progress import with_progress
+from ._search import search, table_of
 from ._workload import Workload
 
 _RUNGS = ("karatsuba", "toom3", "toom4", "toom5", "ntt")
@@ -81,13 +83,13 @@ def _with_rung_tuned(old: Tuning, kind: Literal["products", "squares"], algorith
     higher = {rung: ladder[rung] for rung in _RUNGS[place + 1 :] if rung in ladder}
     end = higher.get("ntt", _LONGEST)
     within = range(max(lower.values(), default=_SHORTEST) + 1 if higher else 4 * _SHORTEST, end)
-    workload = shaped(square=kind == "squares")
+    workload = shaped(workloads("mul", None, square=kind == "squares"))
     below = old._replace(products=Ladder(lower), squares=Ladder(lower))
-    found = search(with_and_without(algorithm, below), workload, within, seconds) if within else None
-    before, after = ladder.get(algorithm, end), found or end
+    found = search(with_and_without(algorithm, below), workload, within, seconds).mark if within else None
+    before, after = ladder.get(algorithm, end), found.size if found else end
     if found and found.interval[0] <= before <= found.interval[1]:
         return old
-    moved = _ascending(lower | {algorithm: int(after)} | higher)
+    moved = _ascending(lower | {algorithm: after} | higher)
     new = old._replace(products=moved) if kind == "products" else old._replace(squares=moved)
     return _better(old, new, workload, (before, after), seconds)
 
@@ -102,9 +104,10 @@ def _ascending(starts: dict[str, int]) -> Ladder:
 
 
 def _with_lopsided_tuned(old: Tuning, seconds: float) -> Tuning:
-    end, workload = old.products["ntt"], shaped(square=False, ratio=_LOPSIDED_RATIO)
-    found = search(with_and_without("ntt", old), workload, range(2 * _SHORTEST, end), seconds) or end
-    return _better(old, old._replace(lopsided_ntt=int(found)), workload, (old.lopsided_ntt, found), seconds)
+    end, workload = old.products["ntt"], shaped(workloads("mul", None), _LOPSIDED_RATIO)
+    found = search(with_and_without("ntt", old), workload, range(2 * _SHORTEST, end), seconds).mark
+    start = found.size if found else end
+    return _better(old, old._replace(lopsided_ntt=start), workload, (old.lopsided_ntt, start), seconds)
 
 
 def _better(
@@ -117,4 +120,4 @@ def _better(
     sizes = np.geomspace(min(starts), max(starts) - 1, 8).round().astype(int).tolist()
     with Match(rivals) as match:
         races = [match.race(match.timers(workload(size), rivals), 2 * seconds) for size in sizes]
-    return new if _verdicts.stands_out(*_verdicts.leads_in(races)) else old
+    return new if _verdicts.stands_out(*_verdicts.leads(*table_of(races))) else old

@@ -1,5 +1,6 @@
 """The fastest method over the plane of shapes."""
 
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, SupportsIndex
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, SupportsIndex
 import numpy as np
 
 from ._contenders import Contenders
+from ._operations import WORDS
 from ._plots import plot_winners
 from ._results import Sweep
 from ._sweep import sweep
@@ -34,7 +36,8 @@ class Winners:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the map."""
-        return plot_winners(ax, self.best, self.timings.methods, self.timings.title)
+        timings = self.timings
+        return plot_winners(ax, self.best, timings.methods, timings.title, WORDS[timings._operation].sizes)
 
     def __repr__(self) -> str:
         sizes = sorted({m for m, _ in self.best})
@@ -48,11 +51,13 @@ def winners(
     methods: Contenders,
     sizes: Iterable[Length],
     *,
+    operation: str = "mul",
+    bits: SupportsIndex | None = None,
     batch: SupportsIndex = 1,
     whole: bool = False,
     seconds: float = 0.02,
 ) -> Winners:
-    """Find the fastest method for every m by n product with both lengths among the sizes.
+    """Find the fastest method for every shape (m, n) with both among the sizes.
 
     The parameters are those of `sweep`. The result prints as a table, and its ``plot()`` draws a map.
 
@@ -63,7 +68,9 @@ def winners(
     """
     lengths = sorted(set(map(length_of, sizes)))
     shapes = [(m, n) for m in lengths for n in lengths if n <= m]
-    timings = sweep(methods, shapes, batch=batch, whole=whole, seconds=seconds)
+    timings = sweep(
+        methods, shapes, operation=operation, bits=bits, batch=operator.index(batch), whole=whole, seconds=seconds
+    )
     best = {
         shape: timings.methods[np.argmax(times <= _TIE * np.nanmin(times))]
         for shape, times in zip(timings.shapes, timings.seconds, strict=True)

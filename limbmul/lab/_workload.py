@@ -19,7 +19,7 @@ from .._plans import algorithms as _algorithms
 from .._plans import tuning as _tuning
 from .._plans.algorithms import AlgorithmLike
 from .._plans.ladder import Ladder
-from .._plans.methods import schoolbook_limit
+from .._plans.methods import checked, schoolbook_limit
 from .._toom.names import METHOD_NAMES as TOOM_NAMES
 from .._toom.scheme import ToomScheme
 from .._types import Limbs
@@ -38,7 +38,7 @@ def length_of(size: Length) -> int:
     """A float is rounded, so that sizes can come from `np.geomspace`."""
     length = round(float(size)) if isinstance(size, float | np.floating) else operator.index(size)
     if length < 1:
-        raise ValueError(f"a size is at least 1 limb, not {size}")
+        raise ValueError(f"a size is at least 1, not {size}")
     return length
 
 
@@ -52,12 +52,28 @@ class Workload:
     batch: int = 1
     even: bool = False
     whole: bool = False
+    operation: str = "mul"
 
     def __post_init__(self) -> None:
         if self.batch < 1:
             raise ValueError(f"a batch has at least one row, not {self.batch}")
         if self.square and self.m != self.n:
             raise ValueError(f"a square has one length, but the shape is {self.m} x {self.n}")
+
+    @property
+    def title(self) -> str:
+        return "squares" if self.square else "products"
+
+    def fingerprint(self, contender: Contender) -> int | None:
+        """Equal for equal results, in whatever form they come. None if the result is not integers."""
+        result = self._result(contender)
+        if isinstance(result, np.ndarray) and result.dtype.kind == "u" and result.ndim:
+            result = from_limbs(result)
+        try:
+            parts = [np.asarray(part, object).flat for part in (result if isinstance(result, tuple) else [result])]
+            return hash(tuple(operator.index(value) for part in parts for value in part))
+        except TypeError:
+            return None
 
     def steps(self, contender: Contender) -> tuple[str, ...] | None:
         """The algorithms that run, from the top down, as far as they can be known. None if the named one does not."""
@@ -101,6 +117,9 @@ class Workload:
     def _product(self) -> Limbs:
         return np.empty((self.batch, self.m + self.n), np.uint64)
 
+    def _result(self, contender: Contender) -> Any:
+        return eval(*self._call(contender))
+
     def _call(self, contender: Contender) -> tuple[str, dict[str, Any]]:
         """The statement that a user would write, and its variables."""
         a, b = (self._as_taken_by(contender, x) for x in self._operands)
@@ -115,10 +134,7 @@ class Workload:
     def _as_taken_by(self, contender: Contender, limbs: Limbs) -> Any:
         rows = limbs if self.batch > 1 else limbs[0]
         if isinstance(contender.method, str) and contender.method in PEERS:
-            module, name = PEERS[contender.method]
-            kind = getattr(_extras.require(module, "peers"), name)
-            if module == "gmpy2":
-                use_fastest_kernels()
+            kind = type_of(contender.method)
             return np.fromiter(map(kind, from_limbs(rows)), object) if self.batch > 1 else kind(from_limbs(rows))
         if np.dtype(contender.dtype) != object:
             return rows.view(contender.dtype)
@@ -130,8 +146,18 @@ class Workload:
         return probe.compiled(self._method(contender), contender.split, self.m, self.n)
 
     def _method(self, contender: Contender) -> Any:
-        method = contender.method
-        return Ladder({method: min(self.n, _own_start(method))}) if self.whole and is_algorithm(contender) else method
+        method = checked(contender.method)
+        if self.whole and is_algorithm(contender) and not isinstance(method, Ladder):
+            return Ladder({method: min(self.n, _own_start(method))})
+        return method
+
+
+def type_of(peer: str) -> Any:
+    module, name = PEERS[peer]
+    kind = getattr(_extras.require(module, "peers"), name)
+    if module == "gmpy2":
+        use_fastest_kernels()
+    return kind
 
 
 def _own_start(algorithm: AlgorithmLike) -> int:

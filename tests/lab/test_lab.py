@@ -18,6 +18,7 @@ from limbmul import lab
 from limbmul._core.runtime.backend import AVAILABLE
 from limbmul.lab import _timing
 from limbmul.lab._gmp import use_fastest_kernels
+from limbmul.lab._operations import workloads
 from limbmul.lab._workload import Workload
 
 COSTS = {"schoolbook": lambda m, n: 1e-9 * m * n, "karatsuba": lambda m, n: 1e-9 * m * n**0.5 * 40**0.5}
@@ -66,13 +67,85 @@ def test_more_noise_widens_the_interval(made_up):
     assert noisy[0] < quiet[0] < quiet[1] < noisy[1]
 
 
+@pytest.mark.filterwarnings("ignore:cannot tell")
 @pytest.mark.parametrize("scatter", [1, 1.05, 1.5, 3])
 def test_noise_is_no_crossover(made_up, scatter):
     made_up["scatter"] = scatter
-    assert [lab.crossover("karatsuba", "toom3", stop=300, seconds=0) for _ in range(8)] == [None] * 8
+    assert [lab.crossover("karatsuba", "toom3", whole=True, stop=300, seconds=0) for _ in range(8)] == [None] * 8
     assert lab.crossover("schoolbook", "karatsuba", stop=25, seconds=0) is None
     result = lab.sweep(["karatsuba", "toom3"], np.geomspace(20, 300, 20), seconds=0)
     assert (result.crossovers, len(result.fastest)) == ({}, 1)
+
+
+def test_none_comes_with_a_reason_unless_the_second_never_leads(made_up):
+    assert lab.crossover("karatsuba", "toom3", whole=True, stop=300, seconds=0) is None
+    with pytest.warns(RuntimeWarning, match="whole=True") as caught:
+        assert lab.crossover("karatsuba", "toom3", stop=300, seconds=0) is None
+    assert caught[0].filename == __file__
+    made_up["scatter"] = 3
+    with pytest.warns(RuntimeWarning, match="cannot tell whether 'toom3' overtakes 'karatsuba'"):
+        assert lab.crossover("karatsuba", "toom3", whole=True, stop=300, seconds=0) is None
+
+
+@pytest.mark.parametrize("scatter", [1.05, 1.5])
+def test_a_slow_crossing_has_one_answer(made_up, monkeypatch, scatter):
+    """Toom-3's exponent is less by 0.12, and the two tie at 300 limbs."""
+    made_up["scatter"] = scatter
+    monkeypatch.setitem(MORE_COSTS, "toom3", lambda m, n: COSTS["karatsuba"](m, n) * (n / 300) ** -0.12)
+    for _ in range(3):
+        low, high = lab.crossover("karatsuba", "toom3", whole=True, seconds=0).interval
+        assert 50 < low <= 300 <= high < 2000
+    result = lab.sweep(["karatsuba", "toom3"], np.geomspace(20, 50_000, 40), whole=True, seconds=0)
+    (size,) = result.crossovers.values()
+    assert result.fastest == {20: "karatsuba", size: "toom3"}
+    assert result.plot().texts[0].get_text().split()[:3] == ["toom3", "from", f"{size:,}"]
+
+
+def test_a_function_with_another_result_is_reported():
+    with pytest.warns(RuntimeWarning, match="the result of '<lambda>' differs from that of 'auto'") as caught:
+        lab.sweep([lambda a, b: a, "auto"], [4, 8], seconds=0)
+    assert len(caught) == 1
+    rivals = [lm.mul, lab.Contender(operator.mul, dtype=object), "gmpy2"]
+    assert (lab.sweep(rivals, [4], batch=3, seconds=0).seconds > 0).all()
+
+
+@pytest.mark.parametrize("batch", [1, 2])
+@pytest.mark.parametrize("operation", ["matmul", "convolve", "divmod"])
+def test_every_contender_of_an_operation_does_the_same_work(operation, batch):
+    batch = 1 if operation == "convolve" else batch
+    rivals = [*lm.methods(operation), "int", "gmpy2", "flint", getattr(lm, operation)]
+    workload = workloads(operation, None)(10, 9, batch)
+    (fingerprint,) = {workload.fingerprint(lab.Contender(rival)) for rival in rivals}
+    assert fingerprint is not None
+    result = lab.sweep(rivals, [9, (12, 10)], operation=operation, batch=batch, seconds=0)
+    assert (result.seconds > 0).all()
+
+
+def test_a_named_division_is_left_out_where_schoolbook_would_run():
+    result = lab.sweep(["recursive", "newton"], [3, 4, 8], operation="divmod", seconds=0)
+    assert np.isnan(result.seconds).tolist() == [[True, True], [False, True], [False, False]]
+
+
+def test_crossovers_and_winners_of_matrices(monkeypatch):
+    costs = {"classical": lambda side: 1e-9 * side**3, "multimodular": lambda side: 20e-9 * side**2}
+    monkeypatch.setattr(Workload, "timer", lambda self, rival, _: lambda repeats: costs[rival.method](self.n))
+    size = lab.crossover(*costs, operation="matmul", bits=100, seconds=0)
+    assert 20 <= size <= 23
+    assert (size.plot().get_xlabel(), "matrices of 100 bits" in size.timings.title) == ("side", True)
+    assert lab.winners(costs.keys(), [4, 64], operation="matmul", seconds=0).best == {
+        (4, 4): "classical",
+        (64, 4): "classical",
+        (64, 64): "multimodular",
+    }
+
+
+def test_a_batch_is_swept_like_a_size(monkeypatch):
+    costs = {"auto": lambda rows: 1e-9 * (500 + rows), "int": lambda rows: 1e-9 * 20 * rows}
+    monkeypatch.setattr(Workload, "timer", lambda self, rival, _: lambda repeats: costs[rival.method](self.batch))
+    result = lab.sweep(["int", "auto"], [4], batch=np.geomspace(1, 1000, 4), seconds=0)
+    assert (result.batches, result.crossovers) == ((1, 10, 100, 1000), {("int", "auto"): 100})
+    assert result.plot().get_xlabel() == "rows of the batch"
+    assert result.to_dataframe()["batch"].tolist() == [1, 1, 10, 10, 100, 100, 1000, 1000]
 
 
 def test_a_crossover_of_unbalanced_shapes_is_the_short_length(made_up):
@@ -86,7 +159,7 @@ def test_a_crossover_of_unbalanced_shapes_is_the_short_length(made_up):
 def test_sizes_where_a_method_does_not_run_are_left_out():
     result = lab.sweep(["schoolbook", "karatsuba", "toom4", lm.Ladder({"toom4": 99})], [1, 3, 8], seconds=0)
     assert (~np.isnan(result.seconds)).astype(int).tolist() == [[1, 0, 0, 1], [1, 1, 0, 1], [1, 1, 1, 1]]
-    assert lab.crossover("toom3", "toom4", stop=4, seconds=0) is None
+    assert lab.crossover("toom3", "toom4", whole=True, stop=4, seconds=0) is None
     nothing = lab.sweep(["toom4"], [1, 2], seconds=0)
     assert (nothing.fastest, nothing.crossovers, "<b>" in nothing._repr_html_()) == ({}, {}, False)
 
@@ -100,7 +173,7 @@ def test_sweep_fits_exponents_and_marks_each_change_of_the_fastest(made_up):
         ax = result.plot(relative_to)
         ax.figure.canvas.draw()
         assert (ax.get_xscale(), len(ax.get_legend().get_texts())) == ("log", 4)
-        assert [text.get_text().split()[-1] for text in ax.texts] == ["64", "4,096"]
+        assert [text.get_text().split()[2] for text in ax.texts] == ["64", "4,096"]
         assert lm.backend() in ax.get_title()
 
 
@@ -143,6 +216,7 @@ def test_a_function_gets_the_same_numbers_in_each_form(batch):
     assert (others, np.shape(first)) == ([first, first], (2, batch))
 
 
+@pytest.mark.filterwarnings("ignore:the result of")
 @pytest.mark.skipif(_timing.thread_clock() is not time.thread_time, reason="this system counts CPU time in ticks")
 @pytest.mark.parametrize(
     ("rival", "style"),
@@ -201,6 +275,13 @@ def test_a_function_runs_on_the_back_end_that_it_names():
         (lambda: lab.crossover("auto", "ntt", ratio=2, square=True), ValueError, "one length"),
         (lambda: lab.crossover("auto", "ntt", start=9, stop=9), ValueError, "below stop"),
         (lambda: lab.crossover("auto", "ntt", batch=0), ValueError, "one row"),
+        (lambda: lab.sweep("auto", [4], operation="gcd"), ValueError, "matmul, convolve, divmod"),
+        (lambda: lab.sweep("toom3", [4], operation="matmul"), ValueError, "multimodular"),
+        (lambda: lab.sweep("auto", [4], bits=64), ValueError, "count limbs"),
+        (lambda: lab.sweep("auto", [4], operation="matmul", bits=0), ValueError, "at least 1 bit"),
+        (lambda: lab.sweep("auto", [4], operation="matmul", whole=True), ValueError, "no meaning"),
+        (lambda: lab.sweep("auto", [4], operation="convolve", batch=2), ValueError, "no batch"),
+        (lambda: lab.sweep("auto", [4, 8], batch=[1, 2]), ValueError, "either the size or the batch"),
         (lambda: lab.threshold("auto"), ValueError, "unknown method"),
         (lambda: lab.threshold("ntt", "karatsuba"), TypeError, "a dict"),
     ],

@@ -234,6 +234,12 @@ def test_a_stored_crossover_and_contender_load():
     assert_takes(size.plot, "ax=None")
 
 
+def test_a_stored_sweep_of_batches_of_matrices_loads():
+    result = pickle.loads((FIXTURES / "lab-v3.pickle").read_bytes())
+    assert (result.shapes, result.batches) == (((4, 4), (4, 4)), (1, 8))
+    assert result.to_dataframe().shape == (4, 7)
+
+
 def test_a_pickle_loads_before_limbmul_is_imported():
     files = [str(file) for file in FIXTURES.glob("*.pickle")]
     assert output_of(f"import pickle; print(len([pickle.load(open(file, 'rb')) for file in {files}]))") != "0"
