@@ -1,5 +1,6 @@
 """Hold the installed limbmul to the bounds of benchmarks/targets.py. The status is 1 if it misses one."""
 
+import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
@@ -20,5 +21,6 @@ def within_bound(case):
 
 
 if __name__ == "__main__":
+    os.environ["LIMBMUL_BENCH_PEERS"] = "1"
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:  # A case may change the back end.
         sys.exit(not all([*pool.map(within_bound, cases("^targets"))]))

@@ -1,5 +1,6 @@
 """The asv suite as a list of cases, for the scripts beside this file."""
 
+import functools
 import importlib
 import inspect
 import itertools
@@ -24,10 +25,16 @@ class Case(NamedTuple):
         """An instance that is ready to run, or None if this limbmul lacks the feature."""
         instance = getattr(importlib.import_module(f"benchmarks.{self.module}"), self.name)()
         try:
-            instance.setup(*self.parameters.values())
+            instance.setup(*_cache(type(instance)), *self.parameters.values())
         except NotImplementedError:
             return None
         return instance
+
+
+@functools.cache
+def _cache(kind):
+    """What asv passes ahead of the parameters."""
+    return [kind().setup_cache()] if hasattr(kind, "setup_cache") else []
 
 
 def cases(pattern=""):

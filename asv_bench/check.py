@@ -1,4 +1,6 @@
-"""Check a commit for regressions against another, on the benchmarks of the asv suite. The status is 1 if it has any.
+"""Check a commit for regressions against another, on the benchmarks of the asv suite.
+
+The status is 1 if it has any, and 2 if the two could not be compared.
 
 asv times one commit and then the other, and in between a shared machine changes speed by more than most regressions
 do. Here both builds are loaded at once, on one CPU, and take turns of a few milliseconds.
@@ -8,6 +10,7 @@ import argparse
 import math
 import multiprocessing
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -19,23 +22,34 @@ from pathlib import Path
 from cases import cases
 
 ROOT = Path(__file__).resolve().parents[1]
-TURN_SECONDS, CASE_SECONDS, LEAST_TURNS = 0.002, 0.06, 3
+ASV = ROOT / "asv_bench" / ".asv"
+TURN_SECONDS, CASE_SECONDS = 0.002, 0.06  # A turn must outlast the change of process.
 RETRIALS = 3  # A process may be unlucky in where its memory lies, so a suspect is tried again in new ones.
 NOISE_BYTES = 1 << 16
 
 
-def build(revision):
-    """The folder in which that commit is installed. It is kept for the next check."""
-    commit = subprocess.check_output(
-        ["git", "rev-parse", "--verify", f"{revision}^{{commit}}"], cwd=ROOT, text=True
-    ).strip()
-    folder = ROOT / "asv_bench" / ".asv" / "builds" / f"{commit}-{sys.implementation.cache_tag}"
+class UsageError(Exception):
+    pass
+
+
+def commit_of(revision):
+    command = ["git", "rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{commit}}"]
+    if not (commit := subprocess.run(command, cwd=ROOT, text=True, capture_output=True).stdout.strip()):
+        raise UsageError(f"git knows no commit {revision!r}")
+    return commit
+
+
+def build(commit):
+    """The folder in which that commit is installed, from asv's wheel if it has one. It is kept for the next check."""
+    folder = ASV / "builds" / f"{commit}-{sys.implementation.cache_tag}"
     if not (folder / "limbmul").exists():
-        print(f"building {revision}", flush=True)
-        source = f"git+{ROOT.as_uri()}@{commit}"
-        subprocess.run(
-            [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", folder, source], check=True
-        )
+        tag = "cp{}{}{}".format(*sys.version_info[:2], sys.abiflags)
+        wheel = next(ASV.glob(f"env/*/asv-build-cache/{commit}/*-{tag}-*.whl"), None)
+        print(f"installing asv's build of {commit[:8]}" if wheel else f"building {commit[:8]}", flush=True)
+        source = wheel or f"git+{ROOT.as_uri()}@{commit}"
+        command = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", folder, source]
+        if subprocess.run(command).returncode:
+            raise UsageError(f"{commit[:8]} does not build")
     return folder
 
 
@@ -43,15 +57,13 @@ def build(revision):
 
 
 def load(folder):
+    os.environ.pop("LIMBMUL_BENCH_PEERS", None)  # Peers cannot regress.
     sys.path.insert(0, str(folder))
 
 
 def our_cases(pattern):
-    """Peers cannot regress, the targets have a script of their own, and one CPU cannot time two threads."""
-    from benchmarks.common import REFERENCES
-
-    ours = (case for case in cases(pattern) if not REFERENCES.intersection(case.parameters.values()))
-    return [case for case in ours if case.module != "targets" and case.parameters.get("workers", 1) == 1]
+    """The targets have a script of their own, and one CPU cannot time two threads."""
+    return [case for case in cases(pattern) if case.module != "targets" and case.parameters.get("workers", 1) == 1]
 
 
 def prepare(case):
@@ -66,8 +78,6 @@ def prepare(case):
 
 
 def turn(repeats):
-    if repeats > 1:
-        benchmark.call()  # The other build has had the caches.
     return timeit.timeit(benchmark.call, timer=time.process_time, number=repeats) / repeats
 
 
@@ -85,8 +95,8 @@ class Pair:
         self.old.shutdown()
         self.new.shutdown()
 
-    def both(self, function, *arguments, step=1):
-        return [pool.submit(function, *arguments).result() for pool in (self.old, self.new)[::step]][::step]
+    def both(self, function, *arguments):
+        return [pool.submit(function, *arguments).result() for pool in (self.old, self.new)]
 
     def changes(self, case, seconds):
         """For each of its measures: the new value over the old, and whether it is exact."""
@@ -101,12 +111,11 @@ class Pair:
         return changes
 
     def slowdown(self, seconds):
-        repeats = 1
-        while (once := max(self.both(turn, repeats))) * repeats < TURN_SECONDS / 2:
-            repeats = math.ceil(TURN_SECONDS / max(once, 1e-8))
-        turns = max(LEAST_TURNS, round(seconds / (2 * once * repeats)))
-        pairs = [self.both(turn, repeats, step=(-1) ** i) for i in range(turns)]
-        return statistics.median(new / old for old, new in pairs)
+        from limbmul.lab._timing import race  # Each child imports this file first, and must then load its own build.
+
+        timers = [lambda repeats, pool=pool: pool.submit(turn, repeats).result() for pool in (self.old, self.new)]
+        old, new = race(timers, seconds, TURN_SECONDS).seconds
+        return new / old
 
 
 def check(folders, pattern, factor):
@@ -115,10 +124,12 @@ def check(folders, pattern, factor):
     def stands_out(ratio, exact):
         return ratio != 1 if exact else not 1 / factor <= ratio <= factor
 
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     with Pair(folders) as pair:
         chosen = pair.new.submit(our_cases, pattern).result()
         if not chosen:
-            sys.exit(f"no benchmark matches {pattern!r}")
+            raise UsageError(f"no benchmark matches {pattern!r}")
         print(f"comparing {len(chosen)} cases", flush=True)
         found = {
             (str(case), name): (case, change)
@@ -144,10 +155,13 @@ def main():
     parser.add_argument("--bench", default="", metavar="REGEX", help="only the cases that match")
     parser.add_argument("--factor", type=float, default=1.15, help="the least ratio to report (default: 1.15)")
     options = parser.parse_args()
-    folders = [build(options.old), build(options.new)]
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
-    ratios = check(folders, options.bench, options.factor)
+    try:
+        old, new = commit_of(options.old), commit_of(options.new)
+        if old == new:
+            raise UsageError(f"{options.old} and {options.new} are the same commit; commit your change first")
+        ratios = check([build(old), build(new)], options.bench, options.factor)
+    except (UsageError, re.error) as error:
+        parser.error(str(error))
     for (label, name), ratio in ratios.items():
         print(f"{'WORSE ' if ratio > 1 else 'better'} {ratio:5.2f}x {name:14} {label}")
     worse = sum(ratio > 1 for ratio in ratios.values())

@@ -6,7 +6,6 @@ python asv_bench/report.py [PLOT.png]
 import operator
 import sys
 import time
-import timeit
 from functools import partial
 
 import numpy as np
@@ -17,7 +16,7 @@ from benchmarks.values import WORKLOADS
 import limbmul as lm
 from limbmul import lab
 from limbmul.lab._gmp import use_fastest_kernels
-from limbmul.lab._timing import duration, race
+from limbmul.lab._timing import duration, race, timer_of
 
 BATCHES = [(100_000, 2), (100_000, 4), (100_000, 8), (50_000, 16), (20_000, 32), (10_000, 64)]
 SHAPES = [(n, n) for n in (4, 16, 64, 200, 400, 1500, 5000, 20_000, 100_000, 1_000_000)]
@@ -26,10 +25,7 @@ SHAPES += [(100_000, 1), (10_000, 50), (300, 170), (10_000, 300), (200_000, 3000
 
 def time_and_lead(ours, *peers, budget=1.0):
     """Whole calls from Python, each allocating its result."""
-    timers = [
-        lambda n, call=call: timeit.timeit(call, timer=time.process_time, number=n) / n for call in (ours, *peers)
-    ]
-    seconds = race(timers, budget).seconds
+    seconds = race(list(map(timer_of, (ours, *peers))), budget).seconds
     return seconds[0], seconds[1:].min() / seconds[0]
 
 
@@ -40,9 +36,7 @@ def row(label, *calls):
 
 def prepared(benchmark, *parameters):
     """The timed call of an asv benchmark."""
-    instance = benchmark()
-    instance.setup(*parameters)
-    return instance.call
+    return benchmark().prepare(*parameters)
 
 
 def array_row(code):
@@ -60,7 +54,7 @@ def residue_rows():
         print(f"| `{code}` | {' | '.join(leads)} |", flush=True)
     for work in residues.WORK:
         calls = (prepared(residues.Fields, work, p) for p in residues.Fields.params[1])
-        times = (duration(min(timeit.repeat(call, number=1, repeat=20))) for call in calls)
+        times = map(duration, race(list(map(timer_of, calls)), 0.3).seconds)
         print(f"| {work} | {' | '.join(times)} |", flush=True)
 
 
@@ -72,7 +66,7 @@ def product_row(label, a, b):
 
 def huge_row(n):
     calls = [partial(lm.mul, *limbs(2, n), workers=workers) for workers in (1, 2)]
-    medians = (np.median(timeit.repeat(call, number=1, repeat=7)) for call in calls)
+    medians = race([timer_of(call, time.perf_counter) for call in calls], 5).seconds
     print(f"| {n:,} | {' | '.join(map(duration, medians))} |", flush=True)
 
 

@@ -58,9 +58,9 @@ class Arrays(Call):
     params = (list(CODE), list(OPERANDS), ["limbmul", "objects"])
     param_names = ["code", "operands", "library"]
 
-    def setup(self, code, operands, library):
+    def prepare(self, code, operands, library):
         kind = need("array") if library == "limbmul" else np.asarray
-        self.call = warmed(CODE[code], *(kind(OPERANDS[operands](seed)) for seed in (0, 1)))
+        return warmed(CODE[code], *(kind(OPERANDS[operands](seed)) for seed in (0, 1)))
 
 
 class Footprint:

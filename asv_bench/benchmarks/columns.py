@@ -59,7 +59,7 @@ class Columns(Call):
     params = (list(WORKLOADS), ["bigint", "objects"])
     param_names = ["workload", "dtype"]
 
-    def setup(self, workload, dtype):
+    def prepare(self, workload, dtype):
         try:
             pd, *_ = map(importlib.import_module, ("pandas", "pyarrow", "limbmul.pandas"))
         except ImportError as error:
@@ -68,4 +68,4 @@ class Columns(Call):
         amounts = signed_ints((ROWS,), 4) >> dropped_bits.astype(object)
         wei = pd.Series(amounts, dtype="bigint" if dtype == "bigint" else object)
         frame = pd.DataFrame({"account": np.arange(ROWS) * 7 % 1000, "wei": wei})
-        self.call = partial(WORKLOADS[workload], frame, frame.to_csv(index=False) if workload == "read_csv" else None)
+        return partial(WORKLOADS[workload], frame, frame.to_csv(index=False) if workload == "read_csv" else None)

@@ -1,10 +1,14 @@
 """Operands and peers. asv skips a benchmark whose setup raises NotImplementedError."""
 
 import abc
+import hashlib
 import importlib
+import inspect
 import math
 import operator
+import os
 import time
+import timeit
 import tracemalloc
 from functools import partial
 
@@ -14,19 +18,46 @@ import limbmul as lm
 
 PEERS = ["gmpy2", "flint", "int"]
 REFERENCES = {*PEERS, "objects", "peer"}  # Parameters with which a benchmark runs no code of ours.
+WITH_PEERS = bool(os.environ.get("LIMBMUL_BENCH_PEERS"))
+SAMPLE_SECONDS = 0.025
 
 
 class Call(abc.ABC):
-    """The time and the memory of one call."""
+    """The time and the memory of one call.
 
-    timer = time.process_time  # It stands still while other programs have the CPU.
+    Where there is a `setup`, asv runs it before each sample, and takes a single call as the sample. So this class
+    prepares the call only once, makes each sample a loop, and divides the clock by the length of that loop.
+    """
+
+    clock = time.process_time  # It stands still while other programs have the CPU.
+    number, rounds, warmup_time = 1, 2, 0
+    repeat = 3, 5, 0.25  # the least and the most samples in a round, and the seconds after which to stop
+    call = loop = None
+
+    def __init_subclass__(cls):
+        """Leaves out the peers, and has asv start a new history when `prepare` changes."""
+        cls.version = hashlib.sha256(inspect.getsource(cls.prepare).encode()).hexdigest()
+        if not WITH_PEERS and hasattr(cls, "params"):
+            cls.params = tuple([value for value in axis if value not in REFERENCES] for axis in cls.params)
 
     @abc.abstractmethod
+    def prepare(self, *parameters):
+        """Returns the call."""
+
     def setup(self, *parameters):
-        """Sets `self.call`."""
+        self.call = self.call or self.prepare(*parameters)
+
+    def timer(self):
+        if not self.loop:
+            self.loop, self.calls = timeit.Timer(self.call, timer=self.clock), 1
+            self.call()
+            while (seconds := self.loop.timeit(self.calls)) < SAMPLE_SECONDS / 8:
+                self.calls *= 4
+            self.calls = math.ceil(self.calls * SAMPLE_SECONDS / seconds)
+        return self.clock() / self.calls
 
     def time_call(self, *_):
-        self.call()
+        self.loop.timeit(self.calls)
 
     def track_peak_bytes(self, *parameters):
         """What the call allocates. The process's peak would be that of the interpreter and the operands."""

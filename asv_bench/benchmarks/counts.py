@@ -1,30 +1,54 @@
 """Exact counts of what a product does, which no noise can move."""
 
+import contextlib
+import itertools
+
 import limbmul as lm
 
 from .common import limbs, need, need_method
 
 
+def _counts(shape, **options):
+    """A shape is "m x n", or one length for a square."""
+    trace = need("lab.trace")(*(limbs(int(n), seed=seed) for seed, n in enumerate(shape.split("x"))), **options)
+    return {
+        "steps": trace.calls.total(),
+        "word products": trace.word_products,
+        "passes": trace.ops.total() - trace.ops["transforms"],
+        "transforms": trace.ops["transforms"],
+        "scratch": trace.scratch_limbs,
+    }
+
+
 class _Counts:
-    def count(self, shape, **options):
-        """A shape is "m x n", or one length for a square."""
-        operands = (limbs(int(n), seed=seed) for seed, n in enumerate(shape.split("x")))
-        self.trace = need("lab.trace")(*operands, **options)
+    def setup_cache(self):
+        """One process counts everything. No two classes have the same parameters, so those are the keys."""
+        table = {}
+        for kind in _Counts.__subclasses__():
+            for parameters in itertools.product(*kind.params):
+                with contextlib.suppress(NotImplementedError):
+                    table[parameters] = kind().count(*parameters)
+        return table
+
+    def setup(self, table, *parameters):
+        if parameters not in table:
+            raise NotImplementedError
+        self.counts = table[parameters]
 
     def track_steps(self, *_):
-        return self.trace.calls.total()
+        return self.counts["steps"]
 
     def track_word_products(self, *_):
-        return self.trace.word_products
+        return self.counts["word products"]
 
     def track_passes(self, *_):
-        return self.trace.ops.total() - self.trace.ops["transforms"]
+        return self.counts["passes"]
 
     def track_transforms(self, *_):
-        return self.trace.ops["transforms"]
+        return self.counts["transforms"]
 
     def track_scratch(self, *_):
-        return self.trace.scratch_limbs
+        return self.counts["scratch"]
 
     track_steps.unit = "steps"
     track_word_products.unit = "word products"
@@ -36,11 +60,13 @@ class _Counts:
 class Auto(_Counts):
     """The sizes are close enough for a rung that moves by half to change some count."""
 
-    params = [shape for n in (20, 45, 70, 100, 150, 220, 330, 500) for shape in (f"{n}x{n}", f"{n}", f"{40 * n}x{n}")]
+    params = (
+        [shape for n in (20, 45, 70, 100, 150, 220, 330, 500) for shape in (f"{n}x{n}", f"{n}", f"{40 * n}x{n}")],
+    )
     param_names = ["shape"]
 
-    def setup(self, shape):
-        self.count(shape)
+    def count(self, shape):
+        return _counts(shape)
 
 
 class Transform(_Counts):
@@ -52,8 +78,8 @@ class Transform(_Counts):
     )
     param_names = ["method", "shape"]
 
-    def setup(self, method, shape):
-        self.count(shape, method=method)
+    def count(self, method, shape):
+        return _counts(shape, method=method)
 
 
 class Ladders(_Counts):
@@ -64,14 +90,14 @@ class Ladders(_Counts):
     )
     param_names = ["method", "shape"]
 
-    def setup(self, method, shape):
+    def count(self, method, shape):
         need_method(method)
-        self.count(shape, method=lm.Ladder({method: 16}))
+        return _counts(shape, method=lm.Ladder({method: 16}))
 
 
 class Splits(_Counts):
     params = (["chunks", "equal_pieces", "odd_even", "unequal_pieces"], ["999x699", "1000x400", "5000x90"])
     param_names = ["split", "shape"]
 
-    def setup(self, split, shape):
-        self.count(shape, method=lm.Ladder({"karatsuba": 32}), split=split)
+    def count(self, split, shape):
+        return _counts(shape, method=lm.Ladder({"karatsuba": 32}), split=split)

@@ -31,8 +31,8 @@ class Numba(Call):
     params = (list(LOOPS), [2, 16])
     param_names = ["call", "limbs"]
 
-    def setup(self, call, n):
+    def prepare(self, call, n):
         need("primitives.compare")  # It came with numba's functions.
         import numba
 
-        self.call = warmed(numba.njit(LOOPS[call]), limbs(n), limbs(n, seed=1), np.zeros(2 * n, np.uint64))
+        return warmed(numba.njit(LOOPS[call]), limbs(n), limbs(n, seed=1), np.zeros(2 * n, np.uint64))

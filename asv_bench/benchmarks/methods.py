@@ -10,13 +10,13 @@ START = 64  # A fixed start keeps a change to the default ladders out of these r
 class _Algorithm(Call):
     param_names = ["method", "limbs"]
 
-    def prepare(self, method, m, n, rungs):
+    def by_ladder(self, method, m, n, rungs):
         need_method(method)
         a, b, ladder = limbs(m), limbs(n, seed=1), lm.Ladder(rungs)
         steps = need("lab.trace")(a, b, method=ladder).calls
         assert steps[method], f"{method} did not run: {steps}"
         assert set(steps) <= {*rungs, "schoolbook"}, f"more than {method} ran: {steps}"
-        self.call = warmed(lm.mul, a, b, method=ladder)
+        return warmed(lm.mul, a, b, method=ladder)
 
 
 class Karatsuba(_Algorithm):
@@ -25,15 +25,15 @@ class Karatsuba(_Algorithm):
         [200, 5000],
     )
 
-    def setup(self, method, n):
-        self.prepare(method, n, n, {method: START})
+    def prepare(self, method, n):
+        return self.by_ladder(method, n, n, {method: START})
 
 
 class Quadratic(_Algorithm):
     params = (["schoolbook", "two_squares"], [200, 2000])
 
-    def setup(self, method, n):
-        self.prepare(method, n, n, {method: START})
+    def prepare(self, method, n):
+        return self.by_ladder(method, n, n, {method: START})
 
 
 class Toom(_Algorithm):
@@ -45,14 +45,14 @@ class Toom(_Algorithm):
     )
     param_names = ["method", "limbs of a piece"]
 
-    def setup(self, method, piece):
+    def prepare(self, method, piece):
         digits = method.removeprefix("toom").partition("_")[0]
         m, n = int(digits[0]) * piece, int(digits[-1]) * piece
-        self.prepare(method, m, n, {method: n})
+        return self.by_ladder(method, m, n, {method: n})
 
 
 class Transform(_Algorithm):
     params = (["schonhage_strassen", "ntt"], [10_000, 300_000])
 
-    def setup(self, method, n):
-        self.prepare(method, n, n, {"karatsuba": START, method: n})
+    def prepare(self, method, n):
+        return self.by_ladder(method, n, n, {"karatsuba": START, method: n})

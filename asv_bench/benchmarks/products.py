@@ -27,37 +27,37 @@ class Single(Call):
     params = (["product", "square"], [4, 30, 120, 500, 3000, 30_000, 1_000_000], ["limbmul", *PEERS])
     param_names = ["kind", "limbs", "library"]
 
-    def setup(self, kind, n, library):
+    def prepare(self, kind, n, library):
         if library == "int" and n > 3000:
             raise NotImplementedError
         a = limbs(n)
-        self.call = _product_by(library, a, a if kind == "square" else limbs(n, seed=1))
+        return _product_by(library, a, a if kind == "square" else limbs(n, seed=1))
 
 
 class Batch(Call):
     params = ([2, 4, 8, 16, 32, 64], ["limbmul", *PEERS])
     param_names = ["limbs", "library"]
 
-    def setup(self, n, library):
-        self.call = _product_by(library, *limbs(2, 20_000, n))
+    def prepare(self, n, library):
+        return _product_by(library, *limbs(2, 20_000, n))
 
 
 class Unbalanced(Call):
     params = (["100000x1", "10000x50", "300x170", "10000x300", "200000x3000", "10000000x50"], ["limbmul", "gmpy2"])
     param_names = ["shape", "library"]
 
-    def setup(self, shape, library):
-        self.call = _product_by(library, *(limbs(int(n)) for n in shape.split("x")))
+    def prepare(self, shape, library):
+        return _product_by(library, *(limbs(int(n)) for n in shape.split("x")))
 
 
 class LowHalf(Call):
     params = (["product", "square"], ["1x4", "1x32", "1x150", "1x3000", "20000x4", "20000x32", "1000x100"])
     param_names = ["kind", "shape"]
 
-    def setup(self, kind, shape):
+    def prepare(self, kind, shape):
         a, b = _pair(shape)
         width = a.shape[-1]
-        self.call = warmed(lm.sqr, a, width=width) if kind == "square" else warmed(lm.mul, a, b, width=width)
+        return warmed(lm.sqr, a, width=width) if kind == "square" else warmed(lm.mul, a, b, width=width)
 
 
 class Uint32(Call):
@@ -66,38 +66,38 @@ class Uint32(Call):
     params = (["1x7", "1x8", "1x201", "20000x7", "20000x8", "20000x65"], ["uint32", "uint64"])
     param_names = ["shape", "dtype"]
 
-    def setup(self, shape, dtype):
+    def prepare(self, shape, dtype):
         values = lm.from_limbs((_pair(shape) >> 32).astype(np.uint32))
-        self.call = warmed(lm.mul, *lm.to_limbs(values, np.dtype(dtype)))
+        return warmed(lm.mul, *lm.to_limbs(values, np.dtype(dtype)))
 
 
 class Threads(Call):
     params = (["1x1000000", "50000x32"], [1, 2])
     param_names = ["shape", "workers"]
-    timer = time.perf_counter
+    clock = time.perf_counter
 
-    def setup(self, shape, workers):
-        self.call = warmed(lm.mul, *_pair(shape), workers=workers)
+    def prepare(self, shape, workers):
+        return warmed(lm.mul, *_pair(shape), workers=workers)
 
 
 class Primitives(Call):
     params = (["add", "sub", "sa", "addmul"], [100, 1_000_000])
     param_names = ["primitive", "limbs"]
 
-    def setup(self, name, n):
+    def prepare(self, name, n):
         a, b = limbs(2, n)
         arguments = {"sa": (a, b, 3, 1), "addmul": (limbs(n + 1), a, b[:1])}.get(name, (a, b))
-        self.call = warmed(need("addmul" if name == "addmul" else f"primitives.{name}"), *arguments)
+        return warmed(need("addmul" if name == "addmul" else f"primitives.{name}"), *arguments)
 
 
 class Conversion(Call):
     params = (["to_limbs", "from_limbs"], ["100000x4", "1x1000000"], ["uint64", "uint32"])
     param_names = ["function", "shape", "dtype"]
 
-    def setup(self, function, shape, dtype):
+    def prepare(self, function, shape, dtype):
         rows = limbs(*map(int, shape.split("x"))).view(dtype)
         arguments = (rows,) if function == "from_limbs" else (lm.from_limbs(rows).tolist(), rows.dtype)
-        self.call = warmed(need(function), *arguments)
+        return warmed(need(function), *arguments)
 
 
 class Import:

@@ -33,13 +33,12 @@ class Elementwise(Call):
     params = (list(CODE), list(MODULI), ["limbmul", "gmpy2"])
     param_names = ["code", "modulus", "library"]
 
-    def setup(self, code, modulus, library):
+    def prepare(self, code, modulus, library):
         p = MODULI[modulus]
         if library == "limbmul":
-            self.call = partial(CODE[code], _residues(p, (16_384,)), _residues(p, (16_384,), 1), p)
-        else:
-            operands = _values(p, (16_384,)), _values(p, (16_384,), 1), p
-            self.call = partial(CODE[code], *(as_peer(library, x) for x in operands))
+            return partial(CODE[code], _residues(p, (16_384,)), _residues(p, (16_384,), 1), p)
+        operands = _values(p, (16_384,)), _values(p, (16_384,), 1), p
+        return partial(CODE[code], *(as_peer(library, x) for x in operands))
 
 
 WORK = {
@@ -55,6 +54,6 @@ class Fields(Call):
     params = (list(WORK), ["31 bits", "64 bits", "254 bits"])
     param_names = ["work", "modulus"]
 
-    def setup(self, work, modulus):
+    def prepare(self, work, modulus):
         shape, function = WORK[work]
-        self.call = partial(function, _residues(MODULI[modulus], shape))
+        return partial(function, _residues(MODULI[modulus], shape))

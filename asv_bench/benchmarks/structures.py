@@ -54,15 +54,15 @@ class Matrices(Call):
     params = (list(MATRICES), ["auto", "forced", "flint"])
     param_names = ["shape", "method"]
 
-    def setup(self, shape, method):
+    def prepare(self, shape, method):
         *sizes, suited = MATRICES[shape]
-        self.call = matmul(*sizes, suited if method == "forced" else method)
+        return matmul(*sizes, suited if method == "forced" else method)
 
 
 class Polynomials(Call):
     params = (list(POLYNOMIALS), ["auto", "forced", "flint"])
     param_names = ["shape", "method"]
 
-    def setup(self, shape, method):
+    def prepare(self, shape, method):
         *sizes, suited = POLYNOMIALS[shape]
-        self.call = convolve(*sizes, suited if method == "forced" else method)
+        return convolve(*sizes, suited if method == "forced" else method)

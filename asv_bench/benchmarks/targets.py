@@ -4,7 +4,7 @@ import math
 
 import limbmul as lm
 
-from .common import as_peer, need, need_method, use_backend
+from .common import WITH_PEERS, as_peer, need, need_method, use_backend
 
 
 def _seconds(methods, *sizes):
@@ -26,10 +26,17 @@ class _Ratio:
     def setup(self, *_):
         need("lab.sweep")
         need_method("ntt")
+
+
+class _OverGmp(_Ratio):
+    def setup(self, *_):
+        super().setup()
+        if not WITH_PEERS:
+            raise NotImplementedError("LIMBMUL_BENCH_PEERS is not set")
         as_peer("gmpy2", 0)
 
 
-class Avx2OverGmp(_Ratio):
+class Avx2OverGmp(_OverGmp):
     """Whole calls on both sides."""
 
     bound = 1.25
@@ -44,7 +51,7 @@ class Avx2OverGmp(_Ratio):
         return _ratio("auto", "gmpy2", n)
 
 
-class SchonhageStrassenOverGmp(_Ratio):
+class SchonhageStrassenOverGmp(_OverGmp):
     """Karatsuba multiplies its residues, so that no other transform runs."""
 
     bound = 1.67

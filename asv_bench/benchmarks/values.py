@@ -82,5 +82,5 @@ class Values(Call):
     params = (list(WORKLOADS), ["limbmul", "peer"])
     param_names = ["workload", "library"]
 
-    def setup(self, workload, library):
-        self.call = WORKLOADS[workload]()[library == "peer"]
+    def prepare(self, workload, library):
+        return WORKLOADS[workload]()[library == "peer"]

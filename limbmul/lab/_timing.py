@@ -14,7 +14,7 @@ from .._types import Floats
 Clock: TypeAlias = Callable[[], float]
 Timer: TypeAlias = Callable[[int], float]  # from repeats to the mean seconds of one
 
-_SLICE_SECONDS = 100e-6  # Short turns see the same machine as their rivals do.
+_TURN_SECONDS = 100e-6  # Short turns see the same machine as their rivals do.
 _WARM_SECONDS = 0.01  # A longer call warms up by itself.
 _MIN_ROUNDS, _MAX_ROUNDS = 5, 2000
 _LEAST_SECONDS = 1e-10
@@ -46,11 +46,11 @@ def timer_of(call: Callable[[], object], clock: Clock | None = None) -> Timer:
     return lambda repeats: loop(repeats) / repeats
 
 
-def race(timers: Sequence[Timer], seconds: float) -> Timing:
-    return summary(take_turns(timers, seconds))
+def race(timers: Sequence[Timer], seconds: float, turn: float = _TURN_SECONDS) -> Timing:
+    return summary(take_turns(timers, seconds, turn))
 
 
-def take_turns(timers: Sequence[Timer], seconds: float) -> Floats:
+def take_turns(timers: Sequence[Timer], seconds: float, turn: float = _TURN_SECONDS) -> Floats:
     """Time each in turn, until their times add up to about this. There is a row for each round.
 
     Counting their own time gives a busy machine as many rounds as a quiet one.
@@ -59,8 +59,7 @@ def take_turns(timers: Sequence[Timer], seconds: float) -> Floats:
     first = [timer(1) for timer in timers]
     first = [timer(1) if once < _WARM_SECONDS else once for timer, once in zip(timers, first, strict=True)]
     repeats = [
-        1 if once > _SLICE_SECONDS else math.ceil(_SLICE_SECONDS / max(timer(16), 1e-9))
-        for timer, once in zip(timers, first, strict=True)
+        1 if once > turn else math.ceil(turn / max(timer(16), 1e-9)) for timer, once in zip(timers, first, strict=True)
     ]
     random = np.random.default_rng(0)
     rounds: list[Floats] = []
