@@ -2,12 +2,16 @@
 
 from importlib import metadata
 
+from docutils import nodes
+from latex2mathml.converter import convert
+
 project = "limbmul"
 release = metadata.version(project)
 
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["**/.ipynb_checkpoints"]
 
+myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3  # the anchors that GitHub makes, so that a link works in both places
 nb_execution_mode = "off"  # The notebooks are committed with their outputs.
 nb_merge_streams = True
@@ -30,3 +34,13 @@ html_css_files = ["site.css"]
 html_show_copyright = False
 html_show_sourcelink = False
 html_copy_source = False
+html_math_renderer = "mathml"  # Browsers draw it themselves, while MathJax would come from the internet.
+
+
+def write_formula(writer, node):
+    writer.body.append(convert(node.astext(), display="block" if isinstance(node, nodes.math_block) else "inline"))
+    raise nodes.SkipNode
+
+
+def setup(app):
+    app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))

@@ -19,6 +19,7 @@ from .._plans.methods import MethodLike
 from .._plans.splitting.plan import Plan
 from .._plans.splitting.strategies import Planner
 from .._types import Limbs
+from ._whole import as_whole
 
 _MAX_LINES = 60
 
@@ -127,6 +128,7 @@ def trace(
     *,
     method: MethodLike = "auto",
     split: str = "auto",
+    whole: bool = False,
 ) -> Trace:
     """Multiply one pair of numbers on one thread with the counters on. Without b, square a.
 
@@ -135,6 +137,8 @@ def trace(
     a, b : int or 1-D limbs
     method, split
         As in `mul`.
+    whole : bool
+        As in `sweep`.
 
     Returns
     -------
@@ -149,6 +153,7 @@ def trace(
     """
     square = (_splitting.checked(split) == "auto" and b is a) or b is None
     x, y = _magnitude(a), _magnitude(a if b is None else b)
+    method = as_whole(method, min(len(x), len(y))) if whole else method
     compiled = probe.compiled(method, "auto" if square else split, len(x), len(y))
     recorder = _Recorder()
     probe.trace(compiled, recorder, np.empty(len(x) + len(y), np.uint64), x, None if square else y)

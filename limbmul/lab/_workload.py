@@ -15,19 +15,13 @@ from .._core.algorithms.dispatch import Method
 from .._core.rows import probe
 from .._core.rows.conversion import from_limbs
 from .._core.rows.entry import mul, sqr
-from .._plans import algorithms as _algorithms
-from .._plans import tuning as _tuning
-from .._plans.algorithms import AlgorithmLike
-from .._plans.ladder import Ladder
-from .._plans.methods import checked, schoolbook_limit
-from .._toom.names import METHOD_NAMES as TOOM_NAMES
-from .._toom.scheme import ToomScheme
 from .._types import Limbs
 from .._values.functions import array
 from ._contenders import PEERS, Contender, is_algorithm, is_foreign
 from ._gmp import use_fastest_kernels
 from ._timing import Timer, thread_clock
 from ._trace import first_steps
+from ._whole import as_whole
 
 # The arithmetic alone in a compiled loop, or whole calls from Python on the thread's clock or on the wall's.
 Style: TypeAlias = Literal["loop", "calls", "wall"]
@@ -146,10 +140,7 @@ class Workload:
         return probe.compiled(self._method(contender), contender.split, self.m, self.n)
 
     def _method(self, contender: Contender) -> Any:
-        method = checked(contender.method)
-        if self.whole and is_algorithm(contender) and not isinstance(method, Ladder):
-            return Ladder({method: min(self.n, _own_start(method))})
-        return method
+        return as_whole(contender.method, self.n) if self.whole else contender.method
 
 
 def type_of(peer: str) -> Any:
@@ -158,20 +149,6 @@ def type_of(peer: str) -> Any:
     if module == "gmpy2":
         use_fastest_kernels()
     return kind
-
-
-def _own_start(algorithm: AlgorithmLike) -> int:
-    """Where an algorithm that has only schoolbook beneath it stops cutting.
-
-    Karatsuba pays once its pieces have half its threshold, and the same length of piece serves the others.
-    """
-    threshold = schoolbook_limit(_tuning.current().products)
-    if algorithm == "schonhage_strassen" or isinstance(algorithm, _algorithms.FFT):
-        return min(8 * threshold, 2**62)
-    if isinstance(algorithm, str) and algorithm not in TOOM_NAMES:
-        return threshold
-    scheme = algorithm if isinstance(algorithm, ToomScheme) else ToomScheme.named(algorithm)
-    return min(scheme.split) * threshold // 2
 
 
 def _waits_or_shares(timer: Timer) -> bool:

@@ -194,6 +194,15 @@ def test_a_whole_algorithm_has_only_schoolbook_beneath_it(square):
     assert not any("ntt" in steps or "karatsuba_digits" in steps for steps in ran.values())
 
 
+@pytest.mark.parametrize("whole", [False, True])
+def test_a_trace_agrees_with_the_legend(whole):
+    ran = lab.sweep(["auto", "schoolbook", "karatsuba", "toom3"], [3000], whole=whole, seconds=0).ran
+    for method, steps in ran.items():
+        trace = lab.trace(*random_limbs(2, 3000), method=method, whole=whole)
+        assert (str(trace).split()[0], set(steps)) == (steps[0], set(trace.calls))
+    assert lab.trace(0, 5, method="toom3", whole=whole).calls == {}
+
+
 def test_floats_are_rounded_to_distinct_sizes():
     assert lab.sweep("auto", np.geomspace(2, 4, 9), seconds=0).shapes == ((2, 2), (3, 3), (4, 4))
     assert lab.sweep("auto", [(2.2, np.float32(6.9)), 3, 3], seconds=0).shapes == ((7, 2), (3, 3), (3, 3))
