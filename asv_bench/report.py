@@ -95,8 +95,7 @@ def main():
         array_row(code)
     for workload in columns.WORKLOADS:
         row(workload, *(prepared(columns.Columns, workload, dtype) for dtype in ("bigint", "objects")))
-    for n in (10**6, 10**7):
-        huge_row(n)
+    huge_row(10**7)
     if len(sys.argv) > 1:
         draw(sys.argv[1])
 

@@ -20,6 +20,7 @@ nb_ipywidgets_js = {}  # It would come from the internet, and a slider does noth
 default_role = "py:obj"  # In a docstring, `mul` is a link.
 autodoc_default_options = {"members": True}
 autodoc_typehints = "none"  # They name private aliases. The docstrings give the types in words.
+add_module_names = False  # The lab's results live in private modules.
 autodoc_preserve_defaults = True
 napoleon_google_docstring = False
 napoleon_use_ivar = True

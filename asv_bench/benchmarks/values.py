@@ -8,10 +8,10 @@ import limbmul as lm
 from .common import Call, as_peer, limbs, need, signed_ints
 
 
-def _elementwise(function, peer):
+def _elementwise(function):
     x, y = (signed_ints((100_000,), 4, seed) for seed in (0, 1))
     array = need("array")
-    return partial(function, array(x), array(y)), partial(function, as_peer(peer, x), as_peer(peer, y))
+    return partial(function, array(x), array(y)), partial(function, as_peer("gmpy2", x), as_peer("gmpy2", y))
 
 
 def _from_list():
@@ -61,10 +61,8 @@ def _decimal(reading):
 
 # Each makes our call and the peer's.
 WORKLOADS = {
-    "a * b, 100,000 of 256 bits (gmpy2)": partial(_elementwise, operator.mul, "gmpy2"),
-    "a + b, 100,000 of 256 bits (int)": partial(_elementwise, operator.add, "int"),
-    "a < b, 100,000 of 256 bits (int)": partial(_elementwise, operator.lt, "int"),
-    "a @ b, 100,000 of 256 bits (gmpy2)": partial(_elementwise, operator.matmul, "gmpy2"),
+    "a * b, 100,000 of 256 bits (gmpy2)": partial(_elementwise, operator.mul),
+    "a @ b, 100,000 of 256 bits (gmpy2)": partial(_elementwise, operator.matmul),
     "list to array, 100,000 of 256 bits (gmpy2)": _from_list,
     "prod, 8,000 of 1,024 bits (gmpy2)": _product_tree,
     "mulmod, 10,000 of 2,048 bits (gmpy2)": partial(_modular, power=False),

@@ -20,7 +20,8 @@ class Tuning(NamedTuple):
     Attributes
     ----------
     backend : str
-    products, squares : Ladder
+    products : Ladder
+    squares : Ladder
     lopsided_ntt : int
         The length from which a short operand uses the transform against a far longer one.
     file : str or None

@@ -176,6 +176,8 @@ def prod(values: object, *, modulus: SupportsIndex | None = None) -> int:
 
     Factors of like size are paired in a balanced tree, which for a long product is much faster than `math.prod`.
 
+    It reads values. Each element of an ndarray is therefore an integer of its own, and not a limb.
+
     Parameters
     ----------
     values : array_like or iterable
@@ -204,6 +206,8 @@ def prod(values: object, *, modulus: SupportsIndex | None = None) -> int:
 
 def matmul(a: object, b: object, *, method: str = "auto", workers: int | None = None) -> Any:
     """Multiply matrices of integers exactly. This is ``a @ b``, with a choice of method and threads.
+
+    It reads values. Each element of an ndarray is therefore an integer of its own, and not a limb.
 
     Parameters
     ----------

@@ -30,8 +30,12 @@ class Sweep:
     methods : tuple of str
     shapes : tuple of (int, int)
         The two sizes in each row, the greater first. For `mul` they are lengths in 64-bit limbs.
-    seconds, low, high : ndarray
-        For each shape and method: the median time of a call, and its quartiles. NaN where it was not timed.
+    seconds : ndarray
+        For each shape and method, the median time of a call. It is NaN where that was not timed.
+    low : ndarray
+        The lower quartiles of those times.
+    high : ndarray
+        Their upper quartiles.
     ran : dict
         For each of limbmul's methods, the algorithms that ran at its largest size, from the top step down.
     title : str

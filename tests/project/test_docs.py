@@ -8,6 +8,7 @@ import os
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -21,7 +22,7 @@ import limbmul.pandas
 from limbmul import lab
 from limbmul._core.runtime import backend as backends
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "docs" / "api").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "docs").glob("*.ipynb"))
 MODULES = [lm, lab, lm.primitives, limbmul.dask]
 CLASSES = [lm.BigIntArray, lm.ModArray, lm.ToomScheme]
@@ -151,6 +152,13 @@ def test_every_public_name_is_documented():
     text = "".join(path.read_text() for path in PAGES)
     names = [name.rpartition(".")[2] for name in EXPORTS | MEMBERS]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
+
+
+def test_the_reference_has_every_name_of_the_package_once():
+    text = "".join(path.read_text() for path in (ROOT / "docs" / "api").glob("*.md"))
+    shown = Counter(re.findall(r"(?m)^\.\. auto\w+:: limbmul\.(\w+)(?:\(\))?$", text))
+    assert shown == Counter([*lm.__all__, "lab", "pandas", "dask"])
+    assert [name for name in (*lm.__all__, *lab.__all__) if f"`{name}`" not in page("api.md")] == []
 
 
 def test_every_method_is_described():

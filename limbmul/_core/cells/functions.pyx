@@ -18,6 +18,8 @@ cdef Operation GCD = OPERATIONS["gcd"], ISQRT = OPERATIONS["isqrt"]
 def divmod(a, b, *, method=AUTO, workers=None):
     """Divide with a remainder, as Python's ``divmod`` does.
 
+    It reads values. Each element of an ndarray is therefore an integer of its own, and not a limb.
+
     Parameters
     ----------
     a, b : int or array_like
@@ -54,6 +56,8 @@ def divmod(a, b, *, method=AUTO, workers=None):
 def mulmod(a, b, m, *, workers=None):
     """Multiply modulo `m`. The time that this takes depends on the values, so it can reveal secret ones.
 
+    It reads values. Each element of an ndarray is therefore an integer of its own, and not a limb.
+
     Parameters
     ----------
     a, b, m : int or array_like
@@ -88,6 +92,8 @@ def mulmod(a, b, m, *, workers=None):
 def powmod(a, e, m, *, workers=None):
     """Raise to a power modulo `m`. The time that this takes depends on the values, so it can reveal a secret exponent.
 
+    It reads values. Each element of an ndarray is therefore an integer of its own, and not a limb.
+
     Parameters
     ----------
     a, e, m : int or array_like
@@ -120,6 +126,8 @@ def powmod(a, e, m, *, workers=None):
 def invmod(a, m, *, workers=None):
     """Invert modulo `m`. The time that this takes depends on the values, so it can reveal secret ones.
 
+    It reads values. Each element of an ndarray is therefore an integer of its own, and not a limb.
+
     Parameters
     ----------
     a, m : int or array_like
@@ -151,6 +159,8 @@ def invmod(a, m, *, workers=None):
 def gcd(a, b, *, workers=None):
     """Find the greatest common divisor, as `math.gcd` does.
 
+    It reads values. Each element of an ndarray is therefore an integer of its own, and not a limb.
+
     Parameters
     ----------
     a, b : int or array_like
@@ -174,6 +184,8 @@ def gcd(a, b, *, workers=None):
 
 def isqrt(a, *, workers=None):
     """Find the square root, rounded down, as `math.isqrt` does.
+
+    It reads values. Each element of an ndarray is therefore an integer of its own, and not a limb.
 
     Parameters
     ----------

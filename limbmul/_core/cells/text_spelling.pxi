@@ -80,6 +80,8 @@ def to_spans(CellArray values):
 def to_decimal(x):
     """Write integers as decimal text. Unlike `str`, this has no limit on the number of digits.
 
+    It reads values. Each element of an ndarray is therefore an integer of its own, and not a limb.
+
     Parameters
     ----------
     x : int or array_like

@@ -60,6 +60,8 @@ cpdef Array convolve_part(Array left, Array right, size_t start, size_t dropped,
 def convolve(a, b, *, method=AUTO, workers=None):
     """Multiply two polynomials with integer coefficients. This is an exact `numpy.convolve`.
 
+    It reads values. Each element of an ndarray is therefore an integer of its own, and not a limb.
+
     Parameters
     ----------
     a, b : array_like
