@@ -19,7 +19,7 @@ const Backend avx2_backend = {
     .prices = {.word_product = 0.145, .edge = 2.8, .call = 7.3, .linear_call = 3.8,
                .added_limb = 0.2, .scaled_limb = 1.1, .transform = 0.48,
                .lane_product = 0.23, .fused = 0.043, .converted = 0.46, .leaf = 1.35},
-    .crossovers = {.recursive = 40, .batch_reciprocal = 40, .shared_reciprocal = 48, .own_reciprocal = 330,
+    .crossovers = {.recursive = 40, .batch_reciprocal = 40, .shared_reciprocal = 40, .own_reciprocal = 330,
                    .read_piece = 64, .folded = 44, .dispatched = 26, .half_gcd = 48,
                    .lane_power = 2, .lane_divisor = 2, .lane_power_rows = 5},
 };
