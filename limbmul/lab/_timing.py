@@ -5,7 +5,7 @@ import math
 import time
 import timeit
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -40,9 +40,11 @@ def thread_clock() -> Clock:
     return time.thread_time if len(readings) > 5 else time.perf_counter
 
 
-def timer_of(call: Callable[[], object], clock: Clock | None = None) -> Timer:
-    """For whole calls from Python, by default on the thread's clock."""
-    loop = timeit.Timer(call, timer=clock or thread_clock()).timeit
+def timer_of(
+    call: Callable[[], object] | str, clock: Clock | None = None, names: dict[str, Any] | None = None
+) -> Timer:
+    """For whole calls from Python, or a statement with its variables. The default clock is the thread's."""
+    loop = timeit.Timer(call, timer=clock or thread_clock(), globals=names).timeit
     return lambda repeats: loop(repeats) / repeats
 
 

@@ -3,7 +3,6 @@
 import operator
 import resource
 import time
-import timeit
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, Literal, SupportsIndex, TypeAlias
@@ -19,7 +18,7 @@ from .._types import Limbs
 from .._values.functions import array
 from ._contenders import PEERS, Contender, is_algorithm, is_foreign
 from ._gmp import use_fastest_kernels
-from ._timing import Timer, thread_clock
+from ._timing import Timer, thread_clock, timer_of
 from ._trace import first_steps
 from ._whole import as_whole
 
@@ -86,8 +85,7 @@ class Workload:
                 probe.seconds, self._compiled(contender), self._product, a, None if self.square else b, clock
             )
         statement, names = self._call(contender)
-        loop = timeit.Timer(statement, timer=clock, globals=names).timeit
-        return lambda repeats: loop(repeats) / repeats
+        return timer_of(statement, clock, names)
 
     def style_for(self, contender: Contender) -> Style:
         """The first style that times it truly. Only a trial shows whether a function works on its own thread."""
